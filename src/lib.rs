@@ -1,0 +1,13 @@
+//! Checks railML station designs, and proves signalling principles on ladder logic.
+
+pub mod cli;
+pub mod datalog;
+pub mod design;
+pub mod facts;
+pub mod ground;
+pub mod ladder;
+pub mod prove;
+pub mod railml;
+pub mod report;
+pub mod source;
+pub mod topology;

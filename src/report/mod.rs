@@ -1,0 +1,5 @@
+//! One report, and its renderings.
+
+mod model;
+
+pub use model::*;
