@@ -6,8 +6,11 @@ pub mod design;
 pub mod facts;
 pub mod ground;
 pub mod ladder;
+pub mod project;
 pub mod prove;
 pub mod railml;
 pub mod report;
 pub mod source;
 pub mod topology;
+
+pub use cli::run_command_line;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `railcheck` command.
+
+fn main() -> std::process::ExitCode {
+    railcheck::run_command_line()
+}
