@@ -3,6 +3,7 @@
 mod decode;
 mod limits;
 mod problem;
+pub mod xml;
 
 use std::fmt;
 use std::io::Read;
