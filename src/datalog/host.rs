@@ -58,8 +58,8 @@ pub trait Host {
     /// Why the relation's rows say nothing about this input, if so. A rule that depends on it is not checked.
     fn lacking(&self, relation: usize) -> Option<String>;
 
-    /// Objects are numbered from zero up to this.
-    fn object_count(&self) -> u32;
+    /// Every object. Asked at most once, and only if a rule names an object.
+    fn objects(&self) -> Vec<u32>;
 
     fn id(&self, object: u32) -> String;
 
@@ -82,8 +82,8 @@ impl Host for NoFacts {
         Some(self.0.to_owned())
     }
 
-    fn object_count(&self) -> u32 {
-        0
+    fn objects(&self) -> Vec<u32> {
+        Vec::new()
     }
 
     fn id(&self, _: u32) -> String {
