@@ -1,5 +1,83 @@
 //! One report, and its renderings.
 
+mod excerpt;
+mod json;
 mod model;
+mod summary;
+mod table;
+mod terminal;
+mod text;
+mod wording;
+
+use std::io::{self, BufWriter, Write};
 
 pub use model::*;
+pub use summary::{Outcome, Summary};
+pub use table::{Cell, Table};
+pub use text::printable;
+
+use crate::source::Problems;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    /// Text for a terminal
+    #[default]
+    Human,
+    /// For other programs, and for --baseline
+    Json,
+    /// For a spreadsheet
+    Csv,
+}
+
+impl Format {
+    /// The formats that a [`Table`] has.
+    pub const TABULAR: [Self; 3] = [Self::Human, Self::Json, Self::Csv];
+}
+
+/// How `human` output is shown. The default suits a file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    pub colour: bool,
+    /// Show every finding and violation in full, however many a rule has.
+    pub all: bool,
+    /// Leave old findings and what was not checked to the summary.
+    pub changes_only: bool,
+}
+
+impl Style {
+    /// In colour if standard output is a terminal and `NO_COLOR` is not set.
+    pub fn stdout() -> Self {
+        Self { colour: console::colors_enabled(), ..Self::default() }
+    }
+
+    pub fn stderr() -> Self {
+        Self { colour: console::colors_enabled_stderr(), ..Self::default() }
+    }
+}
+
+impl Report {
+    pub fn render(&self, format: Format, style: Style, out: &mut dyn Write) -> io::Result<()> {
+        buffered(out, |out| match format {
+            Format::Human => terminal::report(self, style, out),
+            Format::Json => json::report(self, out),
+            Format::Csv => Table::default().render(format, out),
+        })
+    }
+}
+
+/// Why a run could not be made: as JSON for that format, and as text for every other.
+pub fn render_problems(problems: &Problems, format: Format, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    buffered(out, |out| match format {
+        Format::Json => json::problems(problems, out),
+        _ => terminal::problems(problems, style, out),
+    })
+}
+
+type Out<'a> = BufWriter<&'a mut dyn Write>;
+
+fn buffered(out: &mut dyn Write, write: impl FnOnce(&mut Out) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    write(&mut out)?;
+    out.flush()
+}

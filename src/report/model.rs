@@ -1,10 +1,12 @@
 //! What a run found, in the one form that every output is rendered from.
 
+use std::hash::Hash;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::source::{Label, Location};
+use crate::source::{Label, Location, Problems};
 
 #[derive(Clone, Default)]
 pub struct Report {
@@ -21,6 +23,30 @@ pub struct Report {
     pub assumptions: Vec<Assumption>,
     /// Readings that were chosen, and anything else that an assessor should know.
     pub notes: Vec<String>,
+    /// Why some of several designs could not be checked at all.
+    pub unusable: Problems,
+}
+
+impl Report {
+    /// Adds the report of another design. What both share is kept once.
+    pub fn merge(&mut self, other: Self) {
+        fn extend<T, K: Eq + Hash>(all: &mut Vec<T>, more: Vec<T>, key: impl Fn(&T) -> K) {
+            let mut seen: FxHashSet<K> = all.iter().map(&key).collect();
+            all.extend(more.into_iter().filter(|item| seen.insert(key(item))));
+        }
+        extend(&mut self.inputs, other.inputs, |input| (input.file.clone(), input.sha256.clone()));
+        extend(&mut self.rules, other.rules, |rule| rule.id.clone());
+        extend(&mut self.thresholds, other.thresholds, |threshold| (threshold.name.clone(), threshold.value.clone()));
+        extend(&mut self.assumptions, other.assumptions, |assumption| (assumption.id.clone(), assumption.text.clone()));
+        extend(&mut self.notes, other.notes, String::clone);
+        self.findings.extend(other.findings);
+        self.unchecked.extend(other.unchecked);
+        self.conditions.extend(other.conditions);
+        self.unusable.0.extend(other.unusable.0);
+        if let Some(fixed) = other.fixed {
+            self.fixed.get_or_insert_default().extend(fixed);
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -81,6 +107,8 @@ pub struct Finding {
     pub rule: Arc<Rule>,
     pub severity: Severity,
     pub message: String,
+    /// The design, or other input, that it is about.
+    pub file: String,
     pub objects: Vec<Arc<Object>>,
     pub help: Option<String>,
     /// The reason that a waiver gives.

@@ -1,0 +1,71 @@
+//! How the parts of a report are put into words, the same in every format.
+
+use std::sync::Arc;
+
+use super::text::{count, some_of};
+use super::{Bound, Condition, Finding, Object, Rule, Severity, Unchecked, Verdict};
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Info => "info",
+        }
+    }
+}
+
+impl Rule {
+    /// The title, if it says more than the id.
+    pub(super) fn heading(&self) -> Option<&str> {
+        Some(self.title.as_str()).filter(|title| !title.is_empty() && *title != self.id)
+    }
+}
+
+impl Object {
+    /// "signal A".
+    pub(super) fn phrase(&self) -> String {
+        format!("{} {}", self.kind, if self.name.is_empty() { &self.id } else { &self.name })
+    }
+}
+
+impl Finding {
+    /// Its own help, or else its rule's.
+    pub(super) fn advice(&self) -> Option<&str> {
+        self.help.as_deref().or(self.rule.help.as_deref())
+    }
+}
+
+impl Unchecked {
+    /// The reason, and up to `most` of the objects concerned.
+    pub(super) fn sentence(&self, most: usize) -> String {
+        match &self.objects[..] {
+            [] => self.reason.clone(),
+            objects => format!("{} ({})", self.reason, some_of(objects.iter().map(|object| object.phrase()), most)),
+        }
+    }
+}
+
+impl Condition {
+    pub(super) fn objects(&self) -> impl Iterator<Item = &Arc<Object>> {
+        self.bindings.iter().filter_map(|(_, bound)| match bound {
+            Bound::Object(object) => Some(object),
+            Bound::Value(_) => None,
+        })
+    }
+
+    /// "violated in scan 3 for route A-C, signal A".
+    pub(super) fn sentence(&self) -> String {
+        let verdict = match &self.verdict {
+            Verdict::Proved => "proved".to_owned(),
+            Verdict::Violated(trace) => format!("violated in scan {}", trace.scans.len()),
+            Verdict::Unknown { depth: 0 } => "not decided".to_owned(),
+            Verdict::Unknown { depth } => format!("not decided beyond {}", count(*depth, "scan")),
+        };
+        let bindings = self.bindings.iter().map(|(variable, bound)| match bound {
+            Bound::Object(object) => object.phrase(),
+            Bound::Value(value) => format!("{variable} = {value}"),
+        });
+        if self.bindings.is_empty() { verdict } else { format!("{verdict} for {}", some_of(bindings, usize::MAX)) }
+    }
+}
