@@ -14,6 +14,8 @@ pub struct Records {
     /// An aggregate net element, and one that lies directly in it.
     pub parts: Vec<(ObjectId, ObjectId)>,
     pub defects: Vec<Defect>,
+    /// Track ends that exist only because something recorded above broke a joint.
+    pub severed: Vec<ObjectId>,
 }
 
 /// A reference that leads nowhere, or to the wrong kind of thing.

@@ -44,13 +44,13 @@ pub struct DeclaredRoute {
     pub exit: Option<ObjectId>,
     /// A route for shunting, which may start at a shunting signal and lead into occupied track.
     pub shunting: bool,
-    /// Switches, or a slip as a whole (see [`super::Passage::slip`]).
+    /// Switches on the path or beside it, or a slip as a whole (see [`super::Passage::slip`]).
     pub switches: Listed<(ObjectId, Lie)>,
     pub sections: Listed<ObjectId>,
     /// A derailer's lie is `Normal` when it is off the rail, and `Reverse` when it derails.
     pub derailers: Listed<(ObjectId, Lie)>,
-    /// What the row requires away from its path: switches with their lies, and signals at stop.
-    pub flank: Listed<(ObjectId, Option<Lie>)>,
+    /// Signals that are required at stop.
+    pub signals: Listed<ObjectId>,
     /// Sections that are required clear to protect the flank.
     pub flank_sections: Vec<ObjectId>,
     pub overlaps: Vec<DeclaredOverlap>,
@@ -66,7 +66,7 @@ impl DeclaredRoute {
             switches: Listed::default(),
             sections: Listed::default(),
             derailers: Listed::default(),
-            flank: Listed::default(),
+            signals: Listed::default(),
             flank_sections: Vec::new(),
             overlaps: Vec::new(),
         }
