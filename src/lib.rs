@@ -6,6 +6,7 @@ pub mod design;
 pub mod facts;
 pub mod ground;
 pub mod ladder;
+pub mod plan;
 pub mod project;
 pub mod prove;
 pub mod railml;
