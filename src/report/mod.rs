@@ -1,17 +1,24 @@
 //! One report, and its renderings.
 
+mod entries;
 mod excerpt;
 mod json;
+mod junit;
 mod model;
+mod sarif;
+mod station;
 mod summary;
+mod svg;
 mod table;
 mod terminal;
 mod text;
 mod wording;
+mod xml;
 
 use std::io::{self, BufWriter, Write};
 
 pub use model::*;
+pub use station::Station;
 pub use summary::{Outcome, Summary};
 pub use table::{Cell, Table};
 pub use text::printable;
@@ -28,11 +35,22 @@ pub enum Format {
     Json,
     /// For a spreadsheet
     Csv,
+    /// SARIF 2.1.0, for code review
+    Sarif,
+    /// JUnit XML, for a CI server
+    Junit,
+    /// The track plan alone
+    Svg,
 }
 
 impl Format {
     /// The formats that a [`Table`] has.
     pub const TABULAR: [Self; 3] = [Self::Human, Self::Json, Self::Csv];
+
+    /// Whether the report's `stations` must be filled.
+    pub fn needs_plan(self) -> bool {
+        matches!(self, Self::Svg)
+    }
 }
 
 /// How `human` output is shown. The default suits a file.
@@ -61,7 +79,10 @@ impl Report {
         buffered(out, |out| match format {
             Format::Human => terminal::report(self, style, out),
             Format::Json => json::report(self, out),
-            Format::Csv => Table::default().render(format, out),
+            Format::Csv => entries::table(self).render(format, out),
+            Format::Sarif => sarif::report(self, out),
+            Format::Junit => junit::report(self, out),
+            Format::Svg => svg::document(&self.stations, out),
         })
     }
 }

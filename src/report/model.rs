@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::Station;
 use crate::source::{Label, Location, Problems};
 
 #[derive(Clone, Default)]
@@ -25,6 +26,8 @@ pub struct Report {
     pub notes: Vec<String>,
     /// Why some of several designs could not be checked at all.
     pub unusable: Problems,
+    /// Filled only for a format that shows the plan.
+    pub stations: Vec<Station>,
 }
 
 impl Report {
@@ -39,6 +42,7 @@ impl Report {
         extend(&mut self.thresholds, other.thresholds, |threshold| (threshold.name.clone(), threshold.value.clone()));
         extend(&mut self.assumptions, other.assumptions, |assumption| (assumption.id.clone(), assumption.text.clone()));
         extend(&mut self.notes, other.notes, String::clone);
+        self.stations.extend(other.stations);
         self.findings.extend(other.findings);
         self.unchecked.extend(other.unchecked);
         self.conditions.extend(other.conditions);

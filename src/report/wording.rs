@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::text::{count, some_of};
-use super::{Bound, Condition, Finding, Object, Rule, Severity, Unchecked, Verdict};
+use super::{Age, Bound, Condition, Finding, Object, Rule, Severity, Trace, Unchecked, Verdict};
+use crate::source::Label;
 
 impl Severity {
     pub fn name(self) -> &'static str {
@@ -12,6 +13,12 @@ impl Severity {
             Self::Warning => "warning",
             Self::Info => "info",
         }
+    }
+}
+
+impl Age {
+    pub(super) fn name(self) -> &'static str {
+        if self == Self::New { "new" } else { "old" }
     }
 }
 
@@ -30,6 +37,11 @@ impl Object {
 }
 
 impl Finding {
+    /// Where its first object is written, or else its file.
+    pub(super) fn place(&self) -> String {
+        self.objects.first().map_or_else(|| self.file.clone(), |object| object.label.location.to_string())
+    }
+
     /// Its own help, or else its rule's.
     pub(super) fn advice(&self) -> Option<&str> {
         self.help.as_deref().or(self.rule.help.as_deref())
@@ -47,6 +59,14 @@ impl Unchecked {
 }
 
 impl Condition {
+    pub(super) fn trace(&self) -> Option<&Trace> {
+        if let Verdict::Violated(trace) = &self.verdict { Some(trace) } else { None }
+    }
+
+    pub(super) fn label(&self) -> Option<Label> {
+        self.location.clone().map(|location| Label { location, text: "the principle".to_owned() })
+    }
+
     pub(super) fn objects(&self) -> impl Iterator<Item = &Arc<Object>> {
         self.bindings.iter().filter_map(|(_, bound)| match bound {
             Bound::Object(object) => Some(object),

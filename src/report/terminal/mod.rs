@@ -112,17 +112,13 @@ fn findings(screen: &mut Screen, result: &RuleResult, severity: Severity) -> io:
 
 fn message(finding: &Finding) -> String {
     match finding.age {
-        Some(Age::New) => format!("(new) {}", finding.message),
-        Some(Age::Old) => format!("(old) {}", finding.message),
+        Some(age) => format!("({}) {}", age.name(), finding.message),
         None => finding.message.clone(),
     }
 }
 
 fn located(finding: &Finding) -> String {
-    match finding.objects.first() {
-        Some(object) => format!("{}: {}", object.label.location, message(finding)),
-        None => format!("{}: {}", finding.file, message(finding)),
-    }
+    format!("{}: {}", finding.place(), message(finding))
 }
 
 /// A tree with a line for each fact. `lead` goes before the first line, and `indent` before the others.

@@ -9,8 +9,7 @@ use super::screen::Screen;
 use super::{ALL, list};
 use crate::report::summary::RuleResult;
 use crate::report::text::{count, padding, printable, some_of};
-use crate::report::{Condition, Timeline, Trace, Verdict};
-use crate::source::Label;
+use crate::report::{Condition, Timeline, Trace};
 
 /// A violation in full fills a screen, so each principle gets one, its shortest, up to this many.
 const IN_FULL: usize = 10;
@@ -47,17 +46,11 @@ pub fn conditions(screen: &mut Screen, results: &[RuleResult]) -> io::Result<()>
     list(screen, Color::Yellow, "unknown", &heading, &in_turns(unknown))
 }
 
-impl Condition {
-    fn trace(&self) -> Option<&Trace> {
-        if let Verdict::Violated(trace) = &self.verdict { Some(trace) } else { None }
-    }
-}
-
 fn violation(screen: &mut Screen, condition: &Condition) -> io::Result<()> {
     let Some(trace) = condition.trace() else { return Ok(()) };
     let principle = &condition.principle;
     screen.heading(Color::Red, &format!("error[{}]", principle.id), &condition.sentence())?;
-    let written = condition.location.clone().map(|location| Label { location, text: "the principle".to_owned() });
+    let written = condition.label();
     let objects = condition.objects().map(|object| &object.label);
     let rungs = trace.rungs.iter().take(screen.most(RUNGS)).map(|rung| &rung.label);
     screen.labels(&written.iter().chain(objects).chain(rungs).collect::<Vec<_>>())?;
