@@ -13,5 +13,6 @@ pub mod railml;
 pub mod report;
 pub mod source;
 pub mod topology;
+pub mod verify;
 
 pub use cli::run_command_line;

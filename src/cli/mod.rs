@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+pub mod proving;
 pub mod shared;
 mod shell;
 

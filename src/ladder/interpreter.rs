@@ -42,6 +42,11 @@ impl<'a> Interpreter<'a> {
         self.variables[variable.index()]
     }
 
+    /// Every variable and every node, by index.
+    pub fn values(&self) -> (&[bool], &[bool]) {
+        (&self.variables, &self.nodes)
+    }
+
     /// What a node computed in the last scan.
     pub fn node(&self, expr: Expr) -> bool {
         self.nodes[expr.index()]

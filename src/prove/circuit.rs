@@ -75,13 +75,13 @@ pub(super) enum Node {
     And(Lit, Lit),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Input {
     pub name: Arc<str>,
     pub lit: Lit,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Latch {
     pub name: Arc<str>,
     pub lit: Lit,
@@ -90,7 +90,7 @@ pub(super) struct Latch {
 }
 
 /// Inputs, latches and bad literals are each numbered from 0 in the order in which they are added.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Circuit {
     pub(super) nodes: Vec<Node>,
     pub(super) inputs: Vec<Input>,

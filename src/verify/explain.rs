@@ -1,0 +1,173 @@
+//! A run that breaks a condition, told so that an engineer can find the faulty rung.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cause::{Cause, Flow, Inquiry, Reading};
+use super::likeness::Likeness;
+use super::run::Run;
+use super::wiring::wiring;
+use crate::ground::{Formula, Grounding};
+use crate::ladder::{EventKind, Program, Role, Var};
+use crate::report::{Event, ObjectState, Rung, Timeline, Trace, Wiring};
+use crate::source::Label;
+
+const MOST_RUNGS: usize = 24;
+/// How many of a rung's reasons its label names.
+const MOST_REASONS: usize = 4;
+/// A rung's idle contacts are left out of the table if it has more than this.
+const MOST_IDLE: usize = 2;
+
+const ABSTRACT_TIMERS: &str = "this trace depends on when a timer expires, which may be after any number of scans; \
+                               --scan-time shows whether it happens with exact timers";
+
+/// Explains the violations of one ladder.
+pub struct Explainer<'a> {
+    grounding: &'a Grounding,
+    ladder: &'a Program,
+    flow: Flow,
+    likeness: Likeness<'a>,
+    /// The states of objects that each variable is part of, if the report has drawings.
+    states: Option<FxHashMap<Var, Vec<usize>>>,
+    inputs: Vec<Var>,
+    undefined: Vec<Var>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(grounding: &'a Grounding, ladder: &'a Program, drawings: bool) -> Self {
+        let states = drawings.then(|| {
+            let mut states: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+            for (number, state) in grounding.states.iter().enumerate() {
+                for variable in grounding.formulas.variables([state.formula]) {
+                    states.entry(variable).or_default().push(number);
+                }
+            }
+            states
+        });
+        // The inputs of the ladder as it was read, so that a trace replays without any environment.
+        let own = || grounding.ladder().variables();
+        let inputs = own().filter(|(_, variable)| variable.role == Role::Input).map(|(var, _)| var).collect();
+        let undefined = own().filter(|(_, variable)| variable.initial.is_none()).map(|(var, _)| var).collect();
+        Self { grounding, ladder, flow: Flow::new(ladder), likeness: Likeness::new(ladder), states, inputs, undefined }
+    }
+
+    /// The formula must fail in the run's last scan.
+    pub fn trace(&mut self, run: &Run, formula: Formula) -> Trace {
+        let (ladder, formulas) = (self.ladder, &self.grounding.formulas);
+        let present = run.length() - 1 - formulas.window(formula).ahead;
+        let mut inquiry = Inquiry::new(run, &self.flow);
+        let readings = run.judge(formulas).reasons(formula, present as isize);
+        let readings: Vec<Reading> = readings.into_iter().map(|(var, scan)| inquiry.at_end(var, scan)).collect();
+
+        let causes = inquiry.causes(&readings).into_iter();
+        let causes = causes.filter(|cause| ladder.assignments()[cause.step.assignment].rung.is_some());
+        let mut causes: Vec<_> = causes.map(|cause| (self.likeness.oddity(cause.step.assignment), cause)).collect();
+        // The last thing to happen is the likeliest to be what should not have.
+        causes.sort_by_key(|(oddity, cause)| (oddity.is_none(), Reverse(cause.step.scan), cause.distance));
+        causes.truncate(MOST_RUNGS);
+        let variables = self.variables(&readings, &causes);
+
+        let names = |variables: &[Var], is_true: &dyn Fn(Var) -> bool| -> Vec<Arc<str>> {
+            variables.iter().filter(|&&var| is_true(var)).map(|&var| ladder[var].name.clone()).collect()
+        };
+        let timeline = |&var: &Var| Timeline {
+            variable: ladder[var].name.clone(),
+            input: self.inputs.binary_search(&var).is_ok(),
+            values: run.each_scan(|scan| run.value(var, scan)),
+        };
+        let mut trace = Trace {
+            formula: formulas.show(formula, ladder),
+            scans: run.each_scan(|scan| names(&self.inputs, &|var| run.value(var, scan))),
+            initially_true: names(&self.undefined, &|var| run.initial(var)),
+            timelines: variables.iter().map(timeline).collect(),
+            states: self.states(run, &variables),
+            rungs: causes.iter().filter_map(|(oddity, cause)| self.rung(run, cause, oddity.as_deref())).collect(),
+            ..Trace::default()
+        };
+        if !ladder.events().is_empty() {
+            add_events(&mut trace, run, &inquiry.support(&readings));
+        }
+        trace
+    }
+
+    /// Those that broke the condition, then each rung's coil with what decided it.
+    fn variables(&self, readings: &[Reading], causes: &[(Option<String>, Cause)]) -> Vec<Var> {
+        let mut variables: Vec<Var> = readings.iter().map(|reading| reading.variable).collect();
+        for (_, cause) in causes {
+            variables.push(self.ladder.assignments()[cause.step.assignment].target);
+            let few_idle = cause.reasons.iter().filter(|reason| reason.idle).count() <= MOST_IDLE;
+            let telling = cause.reasons.iter().filter(|reason| few_idle || !reason.idle);
+            variables.extend(telling.map(|reason| reason.variable));
+        }
+        let mut seen = FxHashSet::default();
+        variables.retain(|&variable| seen.insert(variable));
+        variables
+    }
+
+    fn rung(&self, run: &Run, cause: &Cause, oddity: Option<&str>) -> Option<Rung> {
+        let assignment = &self.ladder.assignments()[cause.step.assignment];
+        let (rung, coil) = (assignment.rung.as_ref()?, self.ladder[assignment.target].name.clone());
+        let verb = if cause.changed { "turns" } else { "leaves" };
+        let state = if cause.value { "on" } else { "off" };
+        let mut text = format!("rung {} {verb} {coil} {state} in scan {}", rung.number, cause.step.scan + 1);
+
+        let mut reasons = cause.reasons.clone();
+        let mut seen = FxHashSet::default();
+        reasons.retain(|reason| reason.variable != assignment.target && seen.insert(reason.variable));
+        reasons.sort_by_key(|reason| reason.idle);
+        for (n, reason) in reasons.iter().take(MOST_REASONS).enumerate() {
+            let lead = if n == 0 { ", given" } else { "," };
+            text += &format!("{lead} {}{}", if reason.value { "" } else { "!" }, self.ladder[reason.variable].name);
+        }
+        if reasons.len() > MOST_REASONS {
+            text += &format!(" and {} more", reasons.len() - MOST_REASONS);
+        }
+        if let Some(oddity) = oddity {
+            text += &format!("; {oddity}");
+        }
+        Some(Rung {
+            number: rung.number.clone(),
+            coil,
+            label: Label { location: rung.location.clone(), text },
+            logic: if self.states.is_some() { wiring(run, assignment.value) } else { Wiring::Series(Vec::new()) },
+            values: run.each_scan(|scan| run.node(assignment.value, scan)),
+        })
+    }
+
+    /// Only the states that play a part: the others have whatever values the prover left them.
+    fn states(&self, run: &Run, variables: &[Var]) -> Vec<ObjectState> {
+        let Some(states) = &self.states else { return Vec::new() };
+        let mut numbers: Vec<usize> = variables.iter().filter_map(|var| states.get(var)).flatten().copied().collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        let mut judge = run.judge(&self.grounding.formulas);
+        let states = numbers.into_iter().map(|number| &self.grounding.states[number]).map(|state| ObjectState {
+            state: state.name.clone(),
+            object: state.object.clone(),
+            detail: state.detail.clone(),
+            values: run.each_scan(|scan| judge.value(state.formula, scan as isize) == Some(true)),
+        });
+        states.collect()
+    }
+}
+
+/// Tells of the timers and the readings of the format that the failure rests on.
+fn add_events(trace: &mut Trace, run: &Run, support: &FxHashSet<Var>) {
+    let ladder = run.ladder;
+    // A timer that is held back matters as much as one that is hurried.
+    let chosen = support.iter().any(|&variable| ladder[variable].role == Role::Choice);
+    let mut abstract_timers = false;
+    for event in ladder.events().iter().filter(|event| support.contains(&event.subject)) {
+        let mut scans = (0..run.length()).filter(|&scan| run.value(event.signal, scan));
+        abstract_timers |= chosen && event.kind == EventKind::FreeExpiry;
+        if event.kind != EventKind::Reading {
+            trace.events.extend(scans.map(|scan| Event { scan: scan + 1, text: event.text.clone() }));
+        } else if scans.next().is_some() && !trace.notes.contains(&event.text) {
+            trace.notes.push(event.text.clone());
+        }
+    }
+    trace.events.sort_by_key(|event| event.scan);
+    trace.notes.extend(abstract_timers.then(|| ABSTRACT_TIMERS.to_owned()));
+}
