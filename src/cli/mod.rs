@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+pub mod inputs;
 pub mod proving;
 pub mod shared;
 mod shell;
@@ -8,6 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::report::Report;
 use crate::source::Problems;
 
 const EXIT_STATUSES: &str = "\
@@ -51,6 +53,17 @@ pub enum Status {
     Unknown = 3,
 }
 
+impl Status {
+    fn of(report: &Report) -> Self {
+        match report.exit_status() {
+            0 => Self::Clean,
+            1 => Self::Faulty,
+            3 => Self::Unknown,
+            _ => Self::Unusable,
+        }
+    }
+}
+
 /// Parsers and formulas recurse as deep as the nesting limit lets them, and Windows gives
 /// the main thread only 1 MB. Only the pages that are touched cost memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -59,7 +72,7 @@ const STACK_BYTES: usize = 256 << 20;
 pub fn run_command_line() -> ExitCode {
     let run = || {
         Cli::parse().command.run().unwrap_or_else(|problems| {
-            shared::say(problems);
+            shared::complain(&problems);
             Status::Unusable
         })
     };

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::Status;
 use crate::project::Files;
-use crate::source::{Limit, Problem};
+use crate::report::{Format, Report, Style, printable, render_problems};
+use crate::source::{Limit, Problem, Problems};
 
 /// The formats of a command that offers no others.
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -14,6 +16,25 @@ pub enum Plain {
     #[default]
     Human,
     Json,
+}
+
+/// The formats of a command whose result is a table.
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Tabular {
+    #[default]
+    Human,
+    Json,
+    Csv,
+}
+
+impl From<Tabular> for Format {
+    fn from(format: Tabular) -> Self {
+        match format {
+            Tabular::Human => Self::Human,
+            Tabular::Json => Self::Json,
+            Tabular::Csv => Self::Csv,
+        }
+    }
 }
 
 /// `F` lists the formats that the command offers.
@@ -30,7 +51,7 @@ pub struct Shared<F: ValueEnum + Default + Copy + Send + Sync + 'static = Plain>
 
     /// Change a limit on what an input may cost, such as routes=500000
     #[arg(long = "limit", value_name = "NAME=N", value_parser = limit)]
-    pub limits: Vec<(Limit, usize)>,
+    limits: Vec<(Limit, usize)>,
 }
 
 impl<F: ValueEnum + Default + Copy + Send + Sync> Shared<F> {
@@ -40,10 +61,7 @@ impl<F: ValueEnum + Default + Copy + Send + Sync> Shared<F> {
 
     /// The way to read inputs: within the limits, and never from the output.
     pub fn files(&self) -> Result<Files, Problem> {
-        let mut files = Files::default();
-        for &(limit, most) in &self.limits {
-            files.limits.set(limit, most);
-        }
+        let mut files = Files::with_limits(self.limits.clone());
         self.output.iter().try_for_each(|output| files.reserve(output))?;
         Ok(files)
     }
@@ -57,14 +75,64 @@ impl<F: ValueEnum + Default + Copy + Send + Sync> Shared<F> {
     }
 }
 
+/// For a command whose result is a report.
+#[derive(Args)]
+pub struct Reporting {
+    #[command(flatten)]
+    pub shared: Shared<Format>,
+
+    /// Show every finding and violation in full, however many a rule has
+    #[arg(long, help_heading = "Output and limits")]
+    all: bool,
+}
+
+impl Reporting {
+    /// How text is shown on standard output.
+    pub fn style(&self) -> Style {
+        Style { all: self.all, ..Style::stdout() }
+    }
+
+    /// Writes the report, and gives the status that it calls for.
+    pub fn write(&self, files: &Files, report: &Report) -> Result<Status, Problem> {
+        let (format, to_file) = (self.shared.format(), self.shared.output.is_some());
+        let style = if to_file { Style { all: true, ..Style::default() } } else { self.style() };
+        self.shared.write(files, |out| report.render(format, style, out))?;
+        if !report.unusable.0.is_empty() && (to_file || format != Format::Human) {
+            complain(&report.unusable);
+        }
+        Ok(Status::of(report))
+    }
+}
+
+/// Writes JSON with the version of its format.
+pub fn write_json(out: &mut dyn Write, name: &str, value: impl serde::Serialize) -> io::Result<()> {
+    write!(out, "{{\"format\":1,\"{name}\":")?;
+    serde_json::to_writer(&mut *out, &value)?;
+    writeln!(out, "}}")
+}
+
+/// Says on standard error why something could not be done.
+pub fn complain(problems: &Problems) {
+    _ = render_problems(problems, Format::Human, Style::stderr(), &mut io::stderr());
+}
+
+/// Says on standard error what looks mistaken in the rules, for a command that has no report to put it in.
+pub fn complain_of_doubts(warnings: &[Problem]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {}", printable(&warning.to_string()))));
+}
+
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(results: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Problem> {
+    print_if_read(results).map(drop)
+}
+
+/// As [`print`], and says whether the reader is still there.
+pub fn print_if_read(results: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<bool, Problem> {
     let mut out = BufWriter::new(io::stdout().lock());
     match results(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Problem::new(format!("cannot write the results: {error}")))
-        }
-        _ => Ok(()),
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => Err(Problem::new(format!("cannot write the results: {error}"))),
     }
 }
 

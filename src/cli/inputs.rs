@@ -1,0 +1,124 @@
+//! The options that choose rules, laid over the project's configuration.
+
+use std::path::{Path, PathBuf};
+
+use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Word, has_ending};
+use crate::source::{Problem, Problems, Source};
+
+/// For a command that compiles rules.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rules")]
+pub struct Inputs {
+    /// Add a file of rules, principles or naming lines, or a folder of .dl files
+    #[arg(long, value_name = "PATH")]
+    rules: Vec<PathBuf>,
+
+    /// Change a threshold
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    thresholds: Vec<(Word, Word)>,
+
+    /// Use this configuration, not the railcheck.toml beside the input
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Use no configuration
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
+}
+
+/// For a command that runs some of them.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rules")]
+pub struct Choice {
+    /// Use these packs, not the usual ones; `none` for no shipped pack
+    #[arg(long = "pack", value_name = "NAME", value_delimiter = ',')]
+    packs: Vec<Word>,
+
+    /// Run only this rule, whichever pack it is in
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    only: Vec<Word>,
+
+    /// Leave this rule out
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    ignore: Vec<Word>,
+}
+
+impl Inputs {
+    /// The configuration file that holds for the inputs in `folder`.
+    pub fn config_path(&self, folder: &Path, files: &mut Files) -> Option<PathBuf> {
+        let beside = Some(folder.join(CONFIG_NAME)).filter(|_| !self.no_config);
+        self.config.clone().or_else(|| beside.filter(|path| files.exists(path)))
+    }
+
+    /// The configuration for a design or a ladder, with these options laid over it.
+    pub fn config_for(&self, input: &Path, files: &mut Files) -> Result<Config, Problems> {
+        let path = self.config_path(parent(input), files);
+        self.config(path.as_deref(), files)
+    }
+
+    /// Reads a configuration, lays these options over it, and makes its limits those of `files`.
+    pub fn config(&self, path: Option<&Path>, files: &mut Files) -> Result<Config, Problems> {
+        files.configure_limits(&[]);
+        let mut config = match path {
+            Some(path) => Config::parse(&files.open(path)?, parent(path))?,
+            None => Config::default(),
+        };
+        files.configure_limits(&config.limits);
+        config.rules.extend(self.rules.iter().map(NamedPath::from));
+        config.selection.thresholds.extend(self.thresholds.iter().cloned());
+        Ok(config)
+    }
+}
+
+impl Choice {
+    pub fn apply(&self, config: &mut Config) {
+        let selection = &mut config.selection;
+        if !self.packs.is_empty() {
+            selection.packs = Some(self.packs.clone());
+            selection.only.clear();
+        }
+        if !self.only.is_empty() {
+            selection.only.clone_from(&self.only);
+            selection.ignore.retain(|ignored| self.only.iter().all(|id| id.text != ignored.text));
+        }
+        selection.ignore.extend(self.ignore.iter().cloned());
+    }
+}
+
+/// The folder of a file: empty for a bare name, so that names joined to it stay short.
+pub fn parent(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// The files that these paths name, and the `.dl` files under those that are folders, each once.
+pub fn rule_files(paths: &[NamedPath], files: &mut Files) -> Result<Vec<Source>, Problems> {
+    let mut problems = Problems::default();
+    let mut found = Vec::new();
+    for named in paths {
+        match rule_paths(&named.path, files) {
+            Ok(paths) => found.extend(paths.into_iter().map(|path| (path, named))),
+            Err(problem) => problems.push(named.blame(problem)),
+        }
+    }
+    let mut sources = Vec::new();
+    for (path, named) in Files::distinct(found, |(path, _)| path) {
+        match files.open(&path) {
+            Ok(source) => sources.push(source),
+            Err(problem) => problems.push(named.blame(problem)),
+        }
+    }
+    problems.or(sources)
+}
+
+fn rule_paths(path: &Path, files: &mut Files) -> Result<Vec<PathBuf>, Problem> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut paths = files.list(path)?;
+    paths.retain(|path| has_ending(path, "dl"));
+    if paths.is_empty() { Err(Problem::new(format!("there is no .dl file in {}", path.display()))) } else { Ok(paths) }
+}
+
+fn setting(text: &str) -> Result<(Word, Word), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("write it as NAME=VALUE")
+}
