@@ -1,11 +1,13 @@
 //! Checks railML station designs, and proves signalling principles on ladder logic.
 
+pub mod check;
 pub mod cli;
 pub mod datalog;
 pub mod design;
 pub mod facts;
 pub mod ground;
 pub mod ladder;
+pub mod packs;
 pub mod plan;
 pub mod project;
 pub mod prove;
@@ -15,4 +17,5 @@ pub mod source;
 pub mod topology;
 pub mod verify;
 
+pub use check::library::{Error, File, Kind, Object, Project, Remark, Results, check};
 pub use cli::run_command_line;

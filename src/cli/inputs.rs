@@ -2,8 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::check::{Checker, proving_options};
+use crate::ground::Grounding;
 use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Word, has_ending};
+use crate::report::Report;
 use crate::source::{Problem, Problems, Source};
+use crate::verify::Options;
 
 /// For a command that compiles rules.
 #[derive(clap::Args)]
@@ -82,6 +86,45 @@ impl Choice {
             selection.ignore.retain(|ignored| self.only.iter().all(|id| id.text != ignored.text));
         }
         selection.ignore.extend(self.ignore.iter().cloned());
+    }
+}
+
+/// The conditions on a ladder, for the commands that check no regulations.
+pub struct Grounded {
+    pub grounding: Grounding,
+    /// So far it has the inputs, the rules and their figures.
+    pub report: Report,
+    /// The configuration's, with the command line's laid over them.
+    pub options: Options,
+}
+
+impl Grounded {
+    /// With a design, the principles are those that `check` would prove. Without, they are the user's own.
+    pub fn load(
+        ladder: Source,
+        design: Option<&Path>,
+        (inputs, choice): (&Inputs, &Choice),
+        command_line: impl FnOnce(&mut Options),
+        files: &mut Files,
+    ) -> Result<Self, Problems> {
+        let mut config = inputs.config_for(design.unwrap_or(Path::new(ladder.name())), files)?;
+        if design.is_none() {
+            config.selection.packs = Some(Vec::new());
+        }
+        choice.apply(&mut config);
+        let mut options = proving_options(&config.proving);
+        command_line(&mut options);
+        let rules = rule_files(&config.rules, files)?;
+        let mut checker = Checker::new(&config, rules, Some(ladder), options.clone(), &files.limits)?;
+        let (grounding, mut report) = match design {
+            Some(design) => {
+                checker.rulebook.program.regulations.clear();
+                checker.prepare(&files.open(design)?)?
+            }
+            None => checker.prepare_without_design()?,
+        };
+        report.merge(checker.preamble());
+        Ok(Self { grounding: grounding.expect("the checker was given a ladder"), report, options })
     }
 }
 

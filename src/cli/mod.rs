@@ -1,14 +1,20 @@
 //! The command line: one file a command.
 
+mod check;
+mod facts;
 pub mod inputs;
 pub mod proving;
+mod query;
+mod rules;
 pub mod shared;
 mod shell;
+mod watch;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::check::on_large_stack;
 use crate::report::Report;
 use crate::source::Problems;
 
@@ -29,6 +35,15 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Check designs against regulations, and prove the principles on a ladder
+    Check(Box<check::Check>),
+    /// Ask a question of a design, in the rule language
+    Query(query::Query),
+    /// List a design's relations as Datalog facts
+    Facts(facts::Facts),
+    /// List, explain, write and test rules
+    #[command(subcommand)]
+    Rules(rules::Rules),
     /// Print the completion script for a shell
     Completions(shell::Completions),
     /// Print the man page
@@ -38,6 +53,10 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Status, Problems> {
         match self {
+            Self::Check(command) => command.run(),
+            Self::Query(command) => command.run(),
+            Self::Facts(command) => command.run(),
+            Self::Rules(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }
@@ -64,21 +83,13 @@ impl Status {
     }
 }
 
-/// Parsers and formulas recurse as deep as the nesting limit lets them, and Windows gives
-/// the main thread only 1 MB. Only the pages that are touched cost memory.
-const STACK_BYTES: usize = 256 << 20;
-
 /// Runs `railcheck` on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
-    let run = || {
+    let status = on_large_stack(|| {
         Cli::parse().command.run().unwrap_or_else(|problems| {
             shared::complain(&problems);
             Status::Unusable
         })
-    };
-    let status = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => run(),
-    };
+    });
     ExitCode::from(status as u8)
 }

@@ -1,7 +1,7 @@
 //! The options that every command takes, and where its results go.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
@@ -72,6 +72,30 @@ impl<F: ValueEnum + Default + Copy + Send + Sync> Shared<F> {
             Some(path) => files.write(path, results),
             None => print(results),
         }
+    }
+}
+
+impl Shared {
+    /// Writes new files into a folder, none if one is there already, and says which command to try `next`.
+    pub fn create(&self, folder: &Path, contents: &[(String, String)], next: &str) -> Result<(), Problem> {
+        let paths: Vec<PathBuf> = contents.iter().map(|(name, _)| folder.join(name)).collect();
+        if let Some(path) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
+            let problem = Problem::new(format!("{} is there already, so nothing was written", path.display()));
+            return Err(problem.help("choose another folder, or move the file away"));
+        }
+        for (path, (_, content)) in paths.iter().zip(contents) {
+            let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+            made.map_err(|error| Problem::new(format!("cannot write {}: {error}", path.display())))?;
+            Files::default().write(path, |out| out.write_all(content.as_bytes()))?;
+        }
+        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+        print(|out| match self.format() {
+            Plain::Human => {
+                names.iter().try_for_each(|name| writeln!(out, "wrote {}", printable(name)))?;
+                writeln!(out, "\nTry: {}", printable(next))
+            }
+            Plain::Json => write_json(out, "files", &names),
+        })
     }
 }
 

@@ -50,7 +50,7 @@ impl Finding {
 
 impl Unchecked {
     /// The reason, and up to `most` of the objects concerned.
-    pub(super) fn sentence(&self, most: usize) -> String {
+    pub fn sentence(&self, most: usize) -> String {
         match &self.objects[..] {
             [] => self.reason.clone(),
             objects => format!("{} ({})", self.reason, some_of(objects.iter().map(|object| object.phrase()), most)),
@@ -67,7 +67,7 @@ impl Condition {
         self.location.clone().map(|location| Label { location, text: "the principle".to_owned() })
     }
 
-    pub(super) fn objects(&self) -> impl Iterator<Item = &Arc<Object>> {
+    pub fn objects(&self) -> impl Iterator<Item = &Arc<Object>> {
         self.bindings.iter().filter_map(|(_, bound)| match bound {
             Bound::Object(object) => Some(object),
             Bound::Value(_) => None,
@@ -75,7 +75,7 @@ impl Condition {
     }
 
     /// "violated in scan 3 for route A-C, signal A".
-    pub(super) fn sentence(&self) -> String {
+    pub fn sentence(&self) -> String {
         let verdict = match &self.verdict {
             Verdict::Proved => "proved".to_owned(),
             Verdict::Violated(trace) => format!("violated in scan {}", trace.scans.len()),

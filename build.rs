@@ -1,0 +1,5 @@
+//! Makes Cargo build again when a file that is embedded in the binary is added, changed or removed.
+
+fn main() {
+    println!("cargo::rerun-if-changed=rules");
+}

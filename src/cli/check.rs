@@ -1,0 +1,213 @@
+//! `check`: designs against regulations, and their ladder against principles.
+
+use std::path::{Path, PathBuf};
+
+use super::inputs::{Choice, Inputs, parent, rule_files};
+use super::proving::Proving;
+use super::shared::Reporting;
+use super::{Status, watch};
+use crate::check::{Checker, proving_options};
+use crate::project::{Baseline, CONFIG_NAME, Config, Files, NamedPath, Waivers, designs_in};
+use crate::report::{Input, Report};
+use crate::source::{Problem, Problems};
+use crate::verify::{Options, Verifier};
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// railML files, or folders of them; without any, the `designs` of railcheck.toml
+    #[arg(value_name = "DESIGN")]
+    designs: Vec<PathBuf>,
+
+    /// Prove the principles on this interlocking logic
+    #[arg(long, value_name = "FILE")]
+    ladder: Option<PathBuf>,
+
+    /// Accept the findings that this file gives a reason for
+    #[arg(long, value_name = "FILE")]
+    waivers: Option<PathBuf>,
+
+    /// Tell new findings from old and fixed ones, by an earlier JSON report
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+
+    /// Show how each finding follows from the railML elements
+    #[arg(long)]
+    why: bool,
+
+    /// Check again whenever an input is saved, and show what is new and what is fixed
+    #[arg(long)]
+    watch: bool,
+
+    #[command(flatten)]
+    choice: Choice,
+
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    proving: Proving,
+
+    #[command(flatten)]
+    reporting: Reporting,
+}
+
+/// The designs that share one configuration file, or have none.
+struct Project {
+    config: Option<PathBuf>,
+    designs: Vec<NamedPath>,
+}
+
+/// A waivers file, and the inputs whose findings it may waive.
+struct Scope {
+    path: NamedPath,
+    waivers: Waivers,
+    inputs: Vec<Input>,
+}
+
+impl Check {
+    pub fn run(self) -> Result<Status, Problems> {
+        let mut verifier = Verifier::new(Options::default());
+        if self.watch {
+            return watch::forever(&self.reporting, |files| self.report(files, &mut verifier));
+        }
+        let mut files = self.reporting.shared.files()?;
+        let report = self.report(&mut files, &mut verifier)?;
+        Ok(self.reporting.write(&files, &report)?)
+    }
+
+    /// Fails only if no design at all could be checked.
+    fn report(&self, files: &mut Files, verifier: &mut Verifier) -> Result<Report, Problems> {
+        verifier.restart();
+        let mut report = Report::default();
+        let projects = self.projects(files, &mut report)?;
+        let baseline = self.baseline.as_ref().map(|path| Baseline::parse(&files.open(path)?)).transpose()?;
+        let (mut checkers, mut scopes, mut any_checked) = (Vec::new(), Vec::new(), false);
+        for project in projects {
+            let (checker, scope) = match self.prepare(project.config.as_deref(), files, &mut scopes) {
+                Ok(prepared) => prepared,
+                Err(problems) => {
+                    report.unusable.0.extend(problems.0);
+                    let skipped =
+                        project.designs.iter().map(|design| format!("{} was not checked", design.path.display()));
+                    report.notes.extend(skipped);
+                    continue;
+                }
+            };
+            let mut checked = Report::default();
+            for design in &project.designs {
+                let source = files.open(&design.path).map_err(|problem| design.blame(problem).into());
+                match source.and_then(|source| checker.design(&source, verifier)) {
+                    Ok(one) => {
+                        checked.merge(one);
+                        any_checked = true;
+                    }
+                    Err(problems) => checked.unusable.0.extend(problems.0),
+                }
+            }
+            checked.merge(checker.preamble());
+            if let Some(scope) = scope {
+                scopes[scope].inputs.extend(checked.inputs.iter().cloned());
+            }
+            report.merge(checked);
+            checkers.push(checker);
+        }
+        // Projects that share a faulty rule file would each say so.
+        let mut said = rustc_hash::FxHashSet::default();
+        report.unusable.0.retain(|problem| said.insert(problem.to_string()));
+        if !any_checked {
+            return Err(report.unusable);
+        }
+        for Scope { waivers, inputs, .. } in &scopes {
+            waivers.apply(&mut report, inputs, |id| checkers.iter().any(|checker| checker.rulebook.knows(id)));
+        }
+        if let Some(baseline) = baseline {
+            baseline.apply(&mut report);
+        }
+        Ok(report)
+    }
+
+    fn projects(&self, files: &mut Files, report: &mut Report) -> Result<Vec<Project>, Problems> {
+        let (named, common_config) = match &self.designs[..] {
+            [] => self.configured_designs(files)?,
+            paths => (paths.iter().map(NamedPath::from).collect(), None),
+        };
+        let mut designs = Vec::new();
+        for named in named {
+            if !named.path.is_dir() {
+                designs.push((parent(&named.path).to_owned(), named));
+                continue;
+            }
+            match designs_in(&named.path, files) {
+                Ok((found, others)) => {
+                    designs.extend(found.iter().map(|path| (named.path.clone(), path.into())));
+                    report.notes.extend(
+                        others
+                            .iter()
+                            .map(|path| format!("{} is not railML, so it was not taken for a design", path.display())),
+                    );
+                }
+                Err(problem) => report.unusable.push(named.blame(problem)),
+            }
+        }
+        let mut projects: Vec<Project> = Vec::new();
+        for (top, design) in Files::distinct(designs, |(_, design)| &design.path) {
+            files.protect(&design.path)?;
+            // Within a folder that was named, a configuration holds for the folders below it too.
+            let mut folders = design
+                .path
+                .ancestors()
+                .skip(1)
+                .take_while(|folder| folder.starts_with(&top))
+                .take(design.path.components().count() - top.components().count());
+            let config =
+                common_config.clone().or_else(|| folders.find_map(|folder| self.inputs.config_path(folder, files)));
+            match projects.iter_mut().find(|project| project.config == config) {
+                Some(project) => project.designs.push(design),
+                None => projects.push(Project { config, designs: vec![design] }),
+            }
+        }
+        Ok(projects)
+    }
+
+    fn configured_designs(&self, files: &mut Files) -> Result<(Vec<NamedPath>, Option<PathBuf>), Problems> {
+        let path = self.inputs.config_path(Path::new(""), files);
+        let designs = self.inputs.config(path.as_deref(), files)?.designs;
+        if designs.is_empty() {
+            let help = format!(
+                "name a railML file, or list it under `designs` in {CONFIG_NAME}; `railcheck init` writes an example"
+            );
+            return Err(Problem::new("there is no design to check").help(help).into());
+        }
+        Ok((designs, path))
+    }
+
+    /// Reads all that a project has besides its designs. The number is that of its waivers in `scopes`.
+    fn prepare(
+        &self,
+        config: Option<&Path>,
+        files: &mut Files,
+        scopes: &mut Vec<Scope>,
+    ) -> Result<(Checker, Option<usize>), Problems> {
+        let mut config = self.inputs.config(config, files)?;
+        self.choice.apply(&mut config);
+        let Config { ladder, waivers, .. } = &config;
+        let [ladder, waivers] = [(&self.ladder, ladder), (&self.waivers, waivers)]
+            .map(|(given, configured)| given.as_ref().map(NamedPath::from).or(configured.clone()));
+        let mut open = |named: &NamedPath| files.open(&named.path).map_err(|problem| named.blame(problem));
+        let ladder = ladder.as_ref().map(&mut open).transpose()?;
+        let mut scope = None;
+        if let Some(path) = waivers {
+            scope = scopes.iter().position(|scope| scope.path.path == path.path).or(Some(scopes.len()));
+            if scope == Some(scopes.len()) {
+                scopes.push(Scope { waivers: Waivers::parse(&open(&path)?)?, path, inputs: Vec::new() });
+            }
+        }
+        let own = rule_files(&config.rules, files)?;
+        let mut options = proving_options(&config.proving);
+        self.proving.apply(&mut options);
+        options.drawings = self.reporting.shared.format().needs_plan();
+        let mut checker = Checker::new(&config, own, ladder, options, &files.limits)?;
+        checker.why = self.why;
+        Ok((checker, scope))
+    }
+}
