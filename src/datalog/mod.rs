@@ -1,11 +1,19 @@
 //! The rule language at run time: parse, check, plan, evaluate and explain. It knows nothing of railways.
 
+mod check;
+mod engine;
 mod evaluation;
+mod headers;
 mod host;
+mod load;
 mod number;
+mod parse;
 mod principle;
 mod program;
 mod results;
+mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use evaluation::Evaluation;

@@ -39,8 +39,9 @@ impl Number {
         // One digit more than is kept, to round by.
         let wanted = whole.len() as i64 + i64::from(exponent.parse::<i8>().ok()?) + i64::from(PLACES) + 1;
         let mut kept = digits().chain(std::iter::repeat(b'0')).take(wanted.max(0) as usize);
-        let size = kept.try_fold(0_i64, |n, digit| n.checked_mul(10)?.checked_add(i64::from(digit - b'0')))?;
-        Self::from_millionths(rounded(i128::from(if mantissa.starts_with('-') { -size } else { size }), 10))
+        let size = kept.try_fold(0_u64, |n, digit| n.checked_mul(10)?.checked_add(u64::from(digit - b'0')))?;
+        let size = i128::from(size);
+        Self::from_millionths(rounded(if mantissa.starts_with('-') { -size } else { size }, 10))
     }
 
     /// The nearest floating-point number, for JSON.

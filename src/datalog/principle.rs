@@ -70,7 +70,7 @@ pub enum Argument {
     Constant(Symbol),
 }
 
-/// Text with `{X}` in it. Parameters have been filled in.
+/// Text with `{X}` in it.
 #[derive(Clone, Debug)]
 pub enum Template {
     Plain(Symbol),
@@ -95,5 +95,35 @@ impl Template {
                 })
                 .collect(),
         }
+    }
+}
+
+impl Formula {
+    /// The formulas directly within this one.
+    pub fn parts(&self) -> impl Iterator<Item = &Formula> {
+        let (list, last): (&[Formula], Option<&Formula>) = match self {
+            Self::Constant(_) | Self::Quoted(..) | Self::State(_) => (&[], None),
+            Self::And(parts) | Self::Or(parts) => (parts, None),
+            Self::Implies(left, right) | Self::Iff(left, right) => (std::slice::from_ref(left), Some(right)),
+            Self::Not(inner) | Self::Prev(inner, _) | Self::Next(inner) => (&[], Some(inner)),
+            Self::Forall(_, inner) | Self::Exists(_, inner) => (&[], Some(inner)),
+        };
+        list.iter().chain(last)
+    }
+
+    /// The clauses of every `forall` and `exists` in it.
+    pub(super) fn bodies(&self) -> Vec<usize> {
+        let mut bodies = Vec::new();
+        if let Self::Forall(body, _) | Self::Exists(body, _) = self {
+            bodies.push(body.0);
+        }
+        self.parts().for_each(|part| bodies.append(&mut part.bodies()));
+        bodies
+    }
+}
+
+impl Principle {
+    pub(super) fn bodies(&self) -> Vec<usize> {
+        self.body.iter().map(|body| body.0).chain(self.formula.bodies()).collect()
     }
 }

@@ -1,0 +1,13 @@
+//! Bottom-up evaluation with three truth values: a row is certain, in doubt for a reason, or absent.
+
+mod aggregate;
+mod arithmetic;
+mod endless;
+mod execute;
+mod explain;
+mod plan;
+mod store;
+mod table;
+
+pub use plan::Plans;
+pub use store::Store;
