@@ -34,7 +34,7 @@ impl Limit {
             Self::ArchiveSize => ("archive-size", "bytes unpacked from an archive", 500_000_000),
             Self::Nesting => ("nesting", "levels of nesting", 200),
             Self::EntityExpansion => ("entity-expansion", "bytes from XML entities", 10_000_000),
-            Self::Routes => ("routes", "derived routes", 200_000),
+            Self::Routes => ("routes", "derived routes", 100_000),
             Self::Tuples => ("tuples", "derived facts", 20_000_000),
             Self::Conditions => ("conditions", "conditions", 2_000_000),
         }
