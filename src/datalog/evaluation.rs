@@ -8,8 +8,7 @@ use super::engine::{Plans, Store};
 use super::program::{Case, Origin};
 use super::value::Word;
 use super::{
-    Answer, Answers, Binding, BodyId, Finding, Host, Outcome, Principle, Program, Rows, Symbol, Template, Unchecked,
-    Value,
+    Answer, Answers, Binding, BodyId, Finding, Host, Outcome, Program, Rows, Symbol, Template, Unchecked, Value,
 };
 use crate::source::{Limits, Problem};
 
@@ -136,18 +135,10 @@ impl<'a> Evaluation<'a> {
     pub fn relation(&mut self, name: &str) -> Result<Option<Answers>, Problem> {
         let Some(&number) = self.program.common.get(&Symbol::new(name)) else { return Ok(None) };
         let predicate = &self.program.predicates[number];
-        let columns = match &predicate.origin {
-            Origin::Host(relation)
-                if relation.modes.is_empty() || relation.modes.iter().any(|mode| mode.given.is_empty()) =>
-            {
-                relation.columns.iter().map(|column| column.name.to_owned()).collect()
-            }
-            Origin::Host(_) | Origin::Called { .. } => return Ok(None),
-            Origin::Derived => {
-                let first = &self.program.clauses[predicate.clauses[0]];
-                first.head[..predicate.columns.len()].iter().map(|term| first.text(term.span).to_owned()).collect()
-            }
-        };
+        if !predicate.modes().is_empty() && predicate.modes().iter().all(|mode| !mode.given.is_empty()) {
+            return Ok(None);
+        }
+        let columns = predicate.column_names();
         let needed = [vec![number], self.program.needed_by(&predicate.clauses)].concat();
         self.store.prepare(&needed)?;
         Ok(Some(Answers { columns, rows: sorted(&self.store.list(number)?), lacking: self.lacking_relation(&needed) }))
@@ -174,9 +165,9 @@ impl<'a> Evaluation<'a> {
         Ok(bindings.collect())
     }
 
-    /// Why the principle cannot be grounded, if any body in it depends on a lacking relation or a missing object.
-    pub fn lacking(&mut self, principle: &Principle) -> Option<String> {
-        let needed = self.program.needed_by(&principle.bodies());
+    /// Why a body has no trustworthy answers, if it depends on a lacking relation or a missing object.
+    pub fn lacking_body(&mut self, body: BodyId) -> Option<String> {
+        let needed = self.program.needed_by(&[body.0]);
         self.lacking_relation(&needed).or_else(|| self.missing_objects(&needed))
     }
 

@@ -9,7 +9,7 @@ use super::parse::header::{Field, Fields, check_id};
 use super::parse::{Item, Kind, template};
 use super::program::{Case, Wording};
 use super::syntax::{Term, literals, variables_in};
-use super::{Header, Piece, Principle, Symbol, Template, Variable};
+use super::{Header, Naming, Piece, Principle, Symbol, Template, Variable};
 use crate::report::Severity;
 use crate::source::{Location, Problem};
 
@@ -92,7 +92,10 @@ pub fn attach(loader: &mut Loader, items: Vec<Item>) {
                 }
                 if assumed { &mut program.assumptions } else { &mut program.principles }.push(principle);
             }
-            Kind::Naming(naming) => headers.loader.program.namings.push(*naming),
+            Kind::Naming(naming) => {
+                let shipped = !headers.loader.is_own(unit);
+                headers.loader.program.namings.push(Naming { shipped, ..*naming });
+            }
             Kind::Parameter { .. } => {}
         }
     }

@@ -88,6 +88,7 @@ impl Loader<'_> {
     fn define(&mut self, item: &Item, name: Symbol, number: usize) {
         let Program { predicates, clauses, common, library, warnings, .. } = &mut self.program;
         let clause = &clauses[number];
+        let columns = || clause.head.iter().map(|term| clause.text(term.span).to_owned()).collect();
         let here = |message: String| Problem::new(message).label(item.location.clone(), "");
         if matches!((name.as_str(), clause.head.len()), ("known" | "unknown", 1) | ("not", _)) {
             self.problems.push(here(format!("`{name}` is built in, and cannot be defined")));
@@ -98,7 +99,7 @@ impl Loader<'_> {
                 warnings
                     .push(warning.help("it does not add to that relation; give it another name unless that is meant"));
             }
-            predicates.push(Predicate::new(name, Origin::Derived, vec![Type::default(); clause.head.len()]));
+            predicates.push(Predicate::new(name, Origin::Derived(columns()), vec![Type::default(); clause.head.len()]));
             predicates.len() - 1
         });
         let predicate = &mut predicates[predicate];
@@ -113,8 +114,7 @@ impl Loader<'_> {
             && let Some(doc) = header::doc_above(&item.location)
             && library.iter().all(|definition| definition.name != name.as_str())
         {
-            let columns = clause.head.iter().map(|term| clause.text(term.span).to_owned()).collect();
-            library.push(Definition { name: name.to_string(), columns, doc });
+            library.push(Definition { name: name.to_string(), columns: columns(), doc });
         }
     }
 
@@ -241,17 +241,10 @@ impl Loader<'_> {
     fn wrong_arity(&self, predicate: usize, given: usize, location: Location) -> Problem {
         let predicate = &self.program.predicates[predicate];
         let (name, arity) = (predicate.name, predicate.columns.len());
-        let columns: Vec<&str> = match &predicate.origin {
-            Origin::Host(relation) => relation.columns.iter().map(|column| column.name).collect(),
-            _ => {
-                let first = &self.program.clauses[predicate.clauses[0]];
-                first.head[..arity].iter().map(|term| first.text(term.span)).collect()
-            }
-        };
         let spare = if given < arity { "; write `_` for an argument that does not matter" } else { "" };
         Problem::new(format!("`{name}` takes {}, not {given}", arguments(arity)))
             .label(location, "")
-            .help(format!("it is `{name}({})`{spare}", columns.join(", ")))
+            .help(format!("it is `{name}({})`{spare}", predicate.column_names().join(", ")))
     }
 
     /// A regulation whose header is missing or mistyped would otherwise look like a clean design.

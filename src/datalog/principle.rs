@@ -29,6 +29,8 @@ pub struct Principle {
 #[derive(Clone, Debug)]
 pub struct Naming {
     pub head: State,
+    /// It comes from a pack or the library.
+    pub shipped: bool,
     pub location: Location,
     pub formula: Formula,
     /// To be asked with the head's variables bound. The line applies only where it has an answer.

@@ -95,7 +95,8 @@ pub(super) struct Predicate {
 
 pub(super) enum Origin {
     Host(Relation),
-    Derived,
+    /// With the arguments of its first clause, as they are written.
+    Derived(Vec<String>),
     /// The objects of these kinds that have the predicate's name, and the text itself if `or_text`.
     Called {
         kinds: Vec<&'static str>,
@@ -106,6 +107,14 @@ pub(super) enum Origin {
 impl Predicate {
     pub fn new(name: Symbol, origin: Origin, columns: Vec<Type>) -> Self {
         Self { name, origin, columns, clauses: Vec::new(), stratum: usize::MAX }
+    }
+
+    pub fn column_names(&self) -> Vec<String> {
+        match &self.origin {
+            Origin::Host(relation) => relation.columns.iter().map(|column| column.name.to_owned()).collect(),
+            Origin::Derived(names) => names.clone(),
+            Origin::Called { .. } => Vec::new(),
+        }
     }
 
     /// Empty unless the host answers it on demand.

@@ -1,6 +1,5 @@
 //! Which variables a nested body shares with its surroundings, and whether each variable gets a value.
 
-use crate::datalog::program::Origin;
 use crate::datalog::syntax::{
     Aggregate, Body, Clause, Comparison, Function, Goal, Literal, Term, literals, variables_in,
 };
@@ -184,7 +183,7 @@ impl Binder<'_> {
 
     fn not_given(&self, literal: &Literal, predicate: usize) -> Problem {
         let predicate = &self.program.predicates[predicate];
-        let columns = if let Origin::Host(relation) = &predicate.origin { &relation.columns[..] } else { &[] };
+        let names = predicate.column_names();
         let modes = predicate.modes();
         let least = modes.iter().filter(|mode| {
             !modes
@@ -192,8 +191,7 @@ impl Binder<'_> {
                 .any(|other| other.given.len() < mode.given.len() && other.given.iter().all(|c| mode.given.contains(c)))
         });
         let ways: Vec<String> =
-            least.map(|mode| mode.given.iter().map(|&c| columns[c].name).collect::<Vec<_>>().join(" and ")).collect();
-        let names: Vec<&str> = columns.iter().map(|column| column.name).collect();
+            least.map(|mode| mode.given.iter().map(|&c| names[c].as_str()).collect::<Vec<_>>().join(" and ")).collect();
         let message = format!(
             "`{}({})` can be asked only when {} is given",
             predicate.name,

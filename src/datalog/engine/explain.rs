@@ -155,7 +155,7 @@ impl<'a> Explainer<'_, 'a> {
                 let objects = row.iter().filter_map(|word| word.value().object()).collect();
                 return Ok(Some(Derivation { objects, ..leaf(fact) }));
             }
-            Origin::Derived => self.store.table(predicate).find(row),
+            Origin::Derived(_) => self.store.table(predicate).find(row),
         };
         let Some(number) = number else { return Ok(Some(leaf(fact))) };
         if depth > DEEPEST {

@@ -68,7 +68,7 @@ impl<'a> Store<'a> {
             let predicate = &self.program.predicates[number];
             match predicate.origin {
                 _ if self.tables[number].is_some() || !predicate.modes().is_empty() => {}
-                Origin::Derived => strata.push(predicate.stratum),
+                Origin::Derived(_) => strata.push(predicate.stratum),
                 _ => self.tables[number] = Some(Table::new(self.fetch(number)?)),
             }
         }

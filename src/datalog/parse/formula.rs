@@ -40,7 +40,7 @@ impl Parser<'_> {
         let bound: Vec<Variable> = arguments(&head).collect();
         let (formula, body) = self.formula_and_body(&bound)?;
         let (location, variables) = (self.source.at(self.since(start)), self.variables.clone());
-        Ok((head.span, Kind::Naming(Box::new(Naming { head, location, formula, body, variables }))))
+        Ok((head.span, Kind::Naming(Box::new(Naming { head, shipped: false, location, formula, body, variables }))))
     }
 
     fn formula_and_body(&mut self, bound: &[Variable]) -> Parse<(Formula, Option<BodyId>)> {

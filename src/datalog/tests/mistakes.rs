@@ -3,7 +3,7 @@
 use super::*;
 
 /// The rules, the text that the error points at, and part of its message or help.
-const MISTAKES: &[(&str, &str, &str)] = &[
+pub const MISTAKES: &[(&str, &str, &str)] = &[
     ("p(S) :- singal(S).", "singal", "did you mean `signal`"),
     ("p(S) :- entry(S).", "entry(S)", "takes 2 arguments, not 1"),
     ("p(1). p(1, 2).", "p", "1 argument in its first clause, but 2"),

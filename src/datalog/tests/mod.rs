@@ -2,6 +2,8 @@
 
 mod meaning;
 mod mistakes;
+mod mutation;
+mod oracle;
 
 use super::*;
 use crate::source::{Limits, Problem, Source};
