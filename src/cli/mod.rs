@@ -3,6 +3,7 @@
 mod check;
 mod facts;
 pub mod inputs;
+mod prove;
 pub mod proving;
 mod query;
 mod rules;
@@ -37,6 +38,8 @@ struct Cli {
 enum Command {
     /// Check designs against regulations, and prove the principles on a ladder
     Check(Box<check::Check>),
+    /// Prove conditions on a ladder, or decide an AIGER circuit
+    Prove(Box<prove::Prove>),
     /// Ask a question of a design, in the rule language
     Query(query::Query),
     /// List a design's relations as Datalog facts
@@ -54,6 +57,7 @@ impl Command {
     fn run(self) -> Result<Status, Problems> {
         match self {
             Self::Check(command) => command.run(),
+            Self::Prove(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),

@@ -61,6 +61,7 @@ pub struct Expander<'a, 'e> {
     owners: FxHashMap<Var, Vec<u32>>,
     /// The pairs of lines that have been reported as ambiguous.
     ties: FxHashSet<(usize, usize)>,
+    lacking: FxHashMap<BodyId, Option<Symbol>>,
     depth: usize,
 }
 
@@ -81,6 +82,7 @@ impl<'a, 'e> Expander<'a, 'e> {
             wanted_numbers: FxHashMap::default(),
             owners: FxHashMap::default(),
             ties: FxHashSet::default(),
+            lacking: FxHashMap::default(),
             depth: 0,
         }
     }
@@ -105,10 +107,15 @@ impl<'a, 'e> Expander<'a, 'e> {
         Ok(self.formulas.add(node))
     }
 
+    /// Why the design cannot answer a body at all, if so.
+    pub fn lacking(&mut self, body: BodyId) -> Option<Symbol> {
+        *self.lacking.entry(body).or_insert_with(|| self.evaluation.lacking_body(body).as_deref().map(Symbol::new))
+    }
+
     /// The answers of a body that are certain. Any doubt becomes a gap.
     fn answers(&mut self, body: BodyId, values: &[Option<Value>]) -> Result<Vec<Binding>, Problem> {
-        if let Some(reason) = self.evaluation.lacking_body(body) {
-            self.gaps.push(Gap::Doubt(Symbol::new(&reason)));
+        if let Some(reason) = self.lacking(body) {
+            self.gaps.push(Gap::Doubt(reason));
             return Ok(Vec::new());
         }
         let mut answers = self.evaluation.bindings(body, values)?;

@@ -182,12 +182,11 @@ impl Grounder<'_, '_> {
 
     fn bindings(&mut self, clause: &Principle, made: usize, omitted: &mut Omissions) -> Result<Vec<Binding>, Problem> {
         let values = vec![None; clause.variables.len()];
-        let evaluation = &mut *self.expander.evaluation;
-        let bindings = match clause.body.map(|body| (body, evaluation.lacking_body(body))) {
+        let bindings = match clause.body.map(|body| (body, self.expander.lacking(body))) {
             None => vec![Binding { values, doubt: None }],
-            Some((body, None)) => evaluation.bindings(body, &values)?,
+            Some((body, None)) => self.expander.evaluation.bindings(body, &values)?,
             Some((_, Some(reason))) => {
-                omitted.entry(reason).or_default();
+                omitted.entry(reason.to_string()).or_default();
                 Vec::new()
             }
         };

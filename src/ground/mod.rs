@@ -7,6 +7,10 @@ mod naming;
 mod show;
 mod skeleton;
 mod suggest;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -8,7 +8,7 @@ use crate::source::Problem;
 
 impl Verifier {
     /// False if the time ran out first.
-    pub(super) fn assumptions_can_hold(&mut self, grounding: &Grounding) -> Result<bool, Problem> {
+    pub fn assumptions_can_hold(&mut self, grounding: &Grounding) -> Result<bool, Problem> {
         let mut blamed: Vec<&Assumption> = grounding.assumptions.iter().collect();
         match self.allow_an_endless_run(grounding, &blamed) {
             Some(false) => {}

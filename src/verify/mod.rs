@@ -2,10 +2,15 @@
 
 mod cause;
 mod consistency;
+#[cfg(test)]
+mod enumeration;
 mod explain;
 mod likeness;
 mod model;
+mod mutate;
 mod run;
+#[cfg(test)]
+mod tests;
 mod wiring;
 mod worth;
 
@@ -24,6 +29,7 @@ use crate::source::Problems;
 
 use explain::Explainer;
 pub use model::Model;
+pub use mutate::{Mutant, Mutants, Trial};
 
 /// How long traces may still be replayed after the time is up.
 const GRACE: Duration = Duration::from_secs(1);
@@ -126,16 +132,7 @@ impl Verifier {
         if !consistent {
             report.notes.push("The run ended before the assumptions were shown not to be contradictory.".to_owned());
         }
-        report.conditions = grounding.conditions.iter().map(undecided).collect();
-        for (condition, verdict) in report.conditions.iter_mut().zip(&outcome.verdicts) {
-            match *verdict {
-                prove::Verdict::Proved { engine } => {
-                    (condition.verdict, condition.engine) = (Verdict::Proved, engine.name())
-                }
-                prove::Verdict::Unknown { depth } => condition.verdict = Verdict::Unknown { depth },
-                prove::Verdict::Violated { .. } => {}
-            }
-        }
+        report.conditions.iter_mut().zip(&outcome.verdicts).for_each(|(condition, verdict)| adopt(condition, verdict));
         self.add_violations(grounding, &model, &outcome, &mut report);
         self.last = Some((model.circuit, outcome));
 
@@ -205,8 +202,16 @@ impl Verifier {
     }
 }
 
-/// A condition as the report has it before anything is known.
-pub fn undecided(condition: &ground::Condition) -> report::Condition {
+/// Takes over the prover's verdict, unless it is a violation, which must be replayed first.
+fn adopt(condition: &mut report::Condition, verdict: &prove::Verdict) {
+    match *verdict {
+        prove::Verdict::Proved { engine } => (condition.verdict, condition.engine) = (Verdict::Proved, engine.name()),
+        prove::Verdict::Unknown { depth } => condition.verdict = Verdict::Unknown { depth },
+        prove::Verdict::Violated { .. } => {}
+    }
+}
+
+fn undecided(condition: &ground::Condition) -> report::Condition {
     report::Condition {
         principle: condition.principle.clone(),
         location: Some(condition.location.clone()),
@@ -217,9 +222,10 @@ pub fn undecided(condition: &ground::Condition) -> report::Condition {
     }
 }
 
-/// What a report says of a grounding whatever the verdicts are.
+/// What a report says of a grounding before any condition is decided.
 pub fn outline(grounding: &Grounding) -> Report {
     let mut report = Report { unchecked: grounding.unchecked.clone(), ..Report::default() };
+    report.conditions.extend(grounding.conditions.iter().map(undecided));
     report.findings.extend(grounding.warnings.iter().cloned().chain(ladder_warnings(grounding.ladder())));
     let readings = grounding.ladders.last().into_iter().flat_map(ladder::Program::notes);
     report.notes.extend(readings.chain(&grounding.notes).cloned());
