@@ -4,6 +4,7 @@
 
 use std::time::Duration;
 
+use super::program::Origin;
 use super::{Event, EventKind, Expr, Program, Role, Var, show_duration};
 
 /// Counts up to a limit, in binary, and stays there.
@@ -94,8 +95,6 @@ pub(super) struct TimerCall {
     pub duration: Option<Duration>,
     pub guard: Expr,
     pub input: Expr,
-    /// The number of the assignment to the timer's output.
-    pub assignment: usize,
 }
 
 impl Timer {
@@ -155,8 +154,12 @@ impl Timer {
         if self.kind != TimerKind::OnDelay {
             program.assign_if(guard, self.before, input);
         }
-        let assignment = program.assignments.len();
-        program.timer_calls.push(TimerCall { kind: self.kind, duration: self.duration, guard, input, assignment });
         program.assign_if(guard, self.output, output);
+        program.stands_for(Origin::Timer(Box::new(TimerCall {
+            kind: self.kind,
+            duration: self.duration,
+            guard,
+            input,
+        })));
     }
 }

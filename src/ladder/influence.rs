@@ -58,6 +58,12 @@ impl Program {
         variable
     }
 
+    /// Records that something that is not understood may write `variable`, at any point of a scan.
+    pub(super) fn taint(&mut self, variable: Var, problem: Problem) {
+        let value = self.unknown(problem);
+        self.assign(variable, value);
+    }
+
     /// A value that is not understood.
     pub(super) fn unknown(&mut self, problem: Problem) -> Expr {
         let variable = self.add_unsupported("unsupported", problem);

@@ -7,6 +7,8 @@ mod interpreter;
 mod mutation;
 mod program;
 mod text;
+mod warnings;
+mod westrace;
 
 use std::time::Duration;
 
@@ -18,6 +20,9 @@ pub use duration::{parse_duration, show_duration};
 pub use interpreter::Interpreter;
 pub use mutation::Mutation;
 pub use program::{Assignment, Contact, Event, EventKind, Expr, Node, Program, Role, Rung, Var, Variable, Warning};
+
+/// More than this many are mostly one mistake repeated.
+const MOST_PROBLEMS: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -41,5 +46,11 @@ pub enum CoilOrder {
 ///
 /// Show only [`Program::source`] afterwards: it is `source` without the staff names and passwords.
 pub fn read(source: &Source, options: &Options, limits: &Limits) -> Result<Program, Problems> {
-    text::read(source, options, limits)
+    let mut program = if westrace::recognises(source.text()) {
+        westrace::read(source, options)?
+    } else {
+        text::read(source, options, limits)?
+    };
+    program.warn_of_coils();
+    Ok(program)
 }

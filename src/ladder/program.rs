@@ -9,7 +9,7 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::TimerCall;
 use crate::source::{Label, Location, Problem, Source, Span};
@@ -101,6 +101,19 @@ pub struct Assignment {
     /// `None` for what was added by [`Program::prepend`].
     pub rung: Option<Arc<Rung>>,
     nodes: Range<u32>,
+    pub(super) origin: Origin,
+}
+
+/// What an assignment stands for in the file.
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    /// The workings of a block, or of a reading.
+    Internal,
+    Coil {
+        span: Span,
+        conditional: bool,
+    },
+    Timer(Box<TimerCall>),
 }
 
 #[derive(Debug)]
@@ -162,10 +175,10 @@ pub struct Program {
     pub(super) assignments: Vec<Assignment>,
     pub(super) rung: Option<Arc<Rung>>,
     pub(super) contacts: Vec<Contact>,
-    pub(super) timer_calls: Vec<TimerCall>,
     pub(super) events: Vec<Event>,
     pub(super) problems: FxHashMap<Var, Problem>,
-    pub(super) notes: Vec<String>,
+    notes: Vec<String>,
+    noted: FxHashSet<String>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -251,10 +264,10 @@ impl Program {
             assignments: Vec::new(),
             rung: None,
             contacts: Vec::new(),
-            timer_calls: Vec::new(),
             events: Vec::new(),
             problems: FxHashMap::default(),
             notes: Vec::new(),
+            noted: FxHashSet::default(),
             warnings: Vec::new(),
         }
     }
@@ -304,7 +317,7 @@ impl Program {
 
     pub(super) fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
-        if !self.notes.contains(&note) {
+        if self.noted.insert(note.clone()) {
             self.notes.push(note);
         }
     }
@@ -312,7 +325,7 @@ impl Program {
     pub fn assign(&mut self, target: Var, value: Expr) {
         let nodes = self.unclaimed..self.nodes.len() as u32;
         self.unclaimed = nodes.end;
-        self.assignments.push(Assignment { target, value, rung: self.rung.clone(), nodes });
+        self.assignments.push(Assignment { target, value, rung: self.rung.clone(), nodes, origin: Origin::Internal });
         if self[target].role == Role::Input {
             self.edit(target).role = Role::Coil;
         }
@@ -323,6 +336,44 @@ impl Program {
         let old = if guard == Expr::TRUE { value } else { self.read(target) };
         let value = self.select(guard, value, old);
         self.assign(target, value);
+    }
+
+    /// Says what the last assignment stands for.
+    pub(super) fn stands_for(&mut self, origin: Origin) {
+        if let Some(assignment) = self.assignments.last_mut() {
+            assignment.origin = origin;
+        }
+    }
+
+    /// Assigns a coil that stands in the file.
+    pub(super) fn write_coil(&mut self, guard: Expr, coil: Var, value: Expr, span: Span) {
+        self.assign_if(guard, coil, value);
+        self.stands_for(Origin::Coil { span, conditional: guard != Expr::TRUE });
+    }
+
+    /// Lets the field overwrite a coil before each scan, as it does an input that a rung also writes.
+    pub(super) fn refresh(&mut self, coil: Var) {
+        let name = self[coil].name.clone();
+        self.note(format!("{name} is an input that a rung also writes: it is read afresh before each scan."));
+        let input = self.add_variable(&format!("{name}.input"), Role::Input, Some(false));
+        self.edit(input).location = self[coil].location.clone();
+        let value = self.read(input);
+        self.assign(coil, value);
+    }
+
+    /// A free choice in each scan, which a trace explains with `text` where it is taken.
+    pub(super) fn choose(&mut self, name: &str, matters: Expr, text: String) -> Expr {
+        let choice = self.add_variable(name, Role::Choice, Some(false));
+        let free = self.read(choice);
+        self.explain(name, matters, choice, text);
+        free
+    }
+
+    /// Has a trace that depends on `subject` say `text` if `when` is ever true.
+    pub(super) fn explain(&mut self, name: &str, when: Expr, subject: Var, text: String) {
+        let signal = self.add_variable(&format!("{name}.applies"), Role::Hidden, Some(false));
+        self.assign(signal, when);
+        self.events.push(Event { kind: EventKind::Reading, signal, subject, text });
     }
 
     fn push(&mut self, node: Node) -> Expr {

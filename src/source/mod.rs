@@ -53,6 +53,11 @@ impl Source {
         Self::with_digest(name, text, digest)
     }
 
+    /// The same file with secrets blanked out of its text.
+    pub fn redacted(&self, text: String) -> Self {
+        Self::with_digest(self.name(), text, self.digest().to_owned())
+    }
+
     fn with_digest(name: &str, text: String, digest: String) -> Self {
         Self(Arc::new(File { name: name.to_owned(), text, digest, marks: OnceLock::new() }))
     }

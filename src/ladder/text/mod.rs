@@ -2,6 +2,7 @@
 
 mod lexer;
 mod parser;
+mod writer;
 
 use super::blocks::TimerKind;
 

@@ -7,11 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::TIMERS;
 use super::lexer::{Kind, Token, tokens};
 use crate::ladder::blocks::{Edge, Timer, TimerKind};
-use crate::ladder::{Expr, Options, Program, Role, Var, parse_duration};
+use crate::ladder::{Expr, MOST_PROBLEMS, Options, Program, Role, Var, parse_duration};
 use crate::source::{Limit, Limits, Problem, Problems, Source, Span};
-
-/// More than this many are mostly one mistake repeated.
-const MOST_PROBLEMS: usize = 20;
 
 pub fn read(source: &Source, options: &Options, limits: &Limits) -> Result<Program, Problems> {
     let mut parser = Parser {
@@ -128,6 +125,7 @@ impl<'a> Parser<'a> {
                 "hidden" => self.declare_as(Role::Hidden)?,
                 "choice" => self.declare_as(Role::Choice)?,
                 "alias" => self.alias()?,
+                "option" => self.option()?,
                 _ => {
                     let message = format!("expected `:=` after `{}`", keyword.text);
                     return Err(self.problem(keyword.span, message).suggest(keyword.text, ["input", "init", "alias"]));
@@ -152,6 +150,18 @@ impl<'a> Parser<'a> {
         self.new_name()?;
         let (variable, _) = self.variable()?;
         self.program.edit(variable).role = role;
+        Ok(())
+    }
+
+    fn option(&mut self) -> Result<(), Problem> {
+        if self.peek(0).text != "ignore_case" {
+            return Err(self.expected("`ignore_case`"));
+        }
+        if self.program.variables().len() > 0 {
+            return Err(self.problem(self.peek(0).span, "this option must come before the first name"));
+        }
+        self.at += 1;
+        self.program.ignores_case = true;
         Ok(())
     }
 
@@ -201,7 +211,7 @@ impl<'a> Parser<'a> {
         if !self.timer_rung(coil, last)? {
             let value = self.expression(0)?;
             let guard = self.guard()?;
-            self.program.assign_if(guard, coil, value);
+            self.program.write_coil(guard, coil, value, span);
         }
         // Equation lists may do without semicolons.
         if is_equation && self.peek(0).starts_line {
