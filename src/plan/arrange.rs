@@ -43,7 +43,7 @@ pub fn arrange(graph: &mut Graph, rooms: &[Room]) -> Arrangement {
     let x = spacing.solve();
     let (y, levels) = layout.heights(&x);
     let draft = Arrangement { x, y, levels };
-    Arrangement { x: layout.widen(&draft), ..draft }
+    Arrangement { x: layout.centre_scissors(layout.widen(&draft)), ..draft }
 }
 
 /// What it costs to bend an edge at a node.
@@ -109,6 +109,23 @@ impl Layout<'_> {
             && (diverges == 2 || diverges == 1 && metres(&edge.stops) < LONGEST_CROSSOVER)
     }
 
+    /// The middle of a scissors crossover lies halfway between two tracks.
+    fn is_scissors(&self, node: usize) -> bool {
+        self.graph.nodes[node].sides.iter().flatten().all(|&edge| self.crossovers[edge])
+    }
+
+    fn centre_scissors(&self, mut x: Vec<i64>) -> Vec<i64> {
+        for node in (0..x.len()).filter(|&node| self.is_scissors(node)) {
+            let beyond = |side: usize| {
+                self.graph.nodes[node].sides[side].iter().map(move |&edge| self.graph.edges[edge].nodes[side])
+            };
+            if let (Some(west), Some(east)) = (beyond(WEST).map(|n| x[n]).max(), beyond(EAST).map(|n| x[n]).min()) {
+                x[node] = west.midpoint(east);
+            }
+        }
+        x
+    }
+
     /// Room for every edge, given the width of its diagonals.
     fn lengths(&self, diagonals: impl Fn(usize) -> i64) -> Spacing {
         let mut spacing = Spacing::new(self.graph.nodes.len());
@@ -135,11 +152,7 @@ impl Layout<'_> {
                 spacing.keep(b, a, distance, weight)
             }
         };
-        // The middle of a scissors crossover lies halfway between two tracks.
-        let floats = |item: usize| {
-            item.checked_sub(edges.len())
-                .is_some_and(|node| nodes[node].sides.iter().flatten().all(|&edge| self.crossovers[edge]))
-        };
+        let floats = |item: usize| item.checked_sub(edges.len()).is_some_and(|node| self.is_scissors(node));
         let apart = |a: usize, b: usize| if floats(a) || floats(b) { PITCH / 2 } else { PITCH };
         // At one position, edges end before lone nodes come and go, and then edges begin.
         let mut events = Vec::new();

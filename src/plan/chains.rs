@@ -19,14 +19,8 @@ pub struct Stop {
     pub heading: Direction,
 }
 
-#[derive(Clone, Copy)]
-pub struct End {
-    pub port: Port,
-    pub junction: Option<usize>,
-}
-
 pub struct Chain {
-    pub ends: [End; 2],
+    pub ends: [Port; 2],
     pub stops: Vec<Stop>,
 }
 
@@ -44,8 +38,8 @@ pub fn chains(design: &Design) -> Vec<Chain> {
     for (n, junction) in design.junctions.iter().enumerate() {
         junction.ports.iter().for_each(|port| junctions[port.segment.0 as usize][port.end as usize] = Some(n));
     }
-    let end = |port: Port| End { port, junction: junctions[port.segment.0 as usize][port.end as usize] };
-    let beyond = |port: Port| match &design.junctions[end(port).junction?] {
+
+    let beyond = |port: Port| match &design.junctions[junctions[port.segment.0 as usize][port.end as usize]?] {
         Junction { ports, objects, .. } if ports.len() == 2 && objects.is_empty() => {
             ports.iter().copied().find(|&other| other != port)
         }
@@ -58,7 +52,7 @@ pub fn chains(design: &Design) -> Vec<Chain> {
     let starts = ports.clone().filter(|&port| beyond(port).is_none()).chain(ports);
     let mut chains = Vec::new();
     for start in starts {
-        let mut chain = Chain { ends: [end(start); 2], stops: Vec::new() };
+        let mut chain = Chain { ends: [start; 2], stops: Vec::new() };
         let mut next = Some(start);
         while let Some(entry) = next.filter(|port| !stops[port.segment.0 as usize].is_empty()) {
             let mut more = std::mem::take(&mut stops[entry.segment.0 as usize]);
@@ -68,7 +62,7 @@ pub fn chains(design: &Design) -> Vec<Chain> {
             let (origin, so_far) = (more[0].metres, metres(&chain.stops));
             chain.stops.extend(more.iter().map(|&stop| Stop { metres: so_far + (stop.metres - origin).abs(), ..stop }));
             let exit = Port { end: entry.end.opposite(), ..entry };
-            chain.ends[1] = end(exit);
+            chain.ends[1] = exit;
             next = beyond(exit);
         }
         if !chain.stops.is_empty() {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::arrange::{Arrangement, PITCH, arrange};
 use super::chains::Stop;
 use super::graph::{EAST, Graph, WEST, graphs};
-use super::names::{Area, Name, Size, Taken, name_width, shortened};
+use super::names::{Area, Captions, Name, Size, Taken};
 use super::room::{Room, faces_east};
 use super::{Blade, Glyph, Knot, Plan, Point, SIGNAL_LENGTH, SIGNAL_OFFSET, Symbol};
 use crate::design::{Design, Direction, Kind, ObjectId, Port};
@@ -16,13 +16,21 @@ const BLADE_LENGTH: f64 = 20.0;
 
 pub fn plan(design: &Design) -> Plan {
     let pieces = vec![Vec::new(); design.segments.len()];
-    let mut drawing = Drawing { design, plan: Plan::default(), pieces, taken: Taken::default(), wishes: Vec::new() };
+    let mut drawing = Drawing {
+        design,
+        captions: Captions::new(design),
+        plan: Plan::default(),
+        pieces,
+        taken: Taken::default(),
+        wishes: Vec::new(),
+    };
     let mut graphs = graphs(design);
     graphs.sort_by_key(|graph| std::cmp::Reverse(graph.edges.len()));
     // Parts that no track joins go one below the other, and small ones side by side.
     let (mut cursor, mut far) = (MARGIN, MARGIN);
     for mut graph in graphs {
-        let rooms: Vec<Room> = graph.edges.iter().map(|edge| Room::new(design, &graph, edge)).collect();
+        let rooms: Vec<Room> =
+            graph.edges.iter().map(|edge| Room::new(design, &drawing.captions, &graph, edge)).collect();
         let Arrangement { x, y, levels } = arrange(&mut graph, &rooms);
         let (left, right) = range(x.iter());
         let (top, bottom) = range(y.iter().chain(levels.iter().flatten()));
@@ -89,6 +97,7 @@ fn along(line: &[Point], x: f64) -> (Point, f64) {
 
 struct Drawing<'a> {
     design: &'a Design,
+    captions: Captions,
     plan: Plan,
     /// The parts of each segment's course, each with its place in the segment. A turn cuts a segment in two.
     pieces: Vec<Vec<(f64, Vec<Knot>)>>,
@@ -160,7 +169,7 @@ impl Drawing<'_> {
         let east = if ends_track { outwards } else { faces_east(stop).unwrap_or(!matches!(glyph, Glyph::Signal(_))) };
         self.plan.symbols.push(Symbol { object, glyph, point, angle: if east { slope } else { slope + 180.0 } });
         let ahead = if east { 1.0 } else { -1.0 };
-        let half = |size| name_width(&self.design[object].name, size) / 2.0;
+        let half = |size| self.captions.width(object, size) / 2.0;
         if let Glyph::Signal(_) = glyph {
             let foot = point.plus(0.0, ahead * SIGNAL_OFFSET);
             self.taken.add(Area::around(foot.plus(ahead * SIGNAL_LENGTH / 2.0, 0.0), SIGNAL_LENGTH / 2.0, 5.5));
@@ -171,13 +180,24 @@ impl Drawing<'_> {
         }
         let height = if glyph == Glyph::LevelCrossing { 16.0 } else { 6.0 };
         self.taken.add(Area::around(point, 4.0, height));
+        if glyph == Glyph::Balise {
+            return;
+        }
         let size = if ends_track || matches!(glyph, Glyph::Derailer | Glyph::LevelCrossing) {
             Size::Track
         } else {
             Size::Minor
         };
         let beyond = ends_track.then(|| point.plus(ahead * (half(size) + 12.0), 0.0));
-        self.wish(object, size, beyond.into_iter().chain(around(point, half(size), height + 6.0, -1.0)).collect());
+        self.wish(
+            object,
+            size,
+            beyond
+                .into_iter()
+                .chain(around(point, half(size), height + 6.0, -1.0))
+                .take(if size == Size::Minor { 10 } else { usize::MAX })
+                .collect(),
+        );
     }
 
     /// `legs` gives the next corner beyond each port.
@@ -200,7 +220,7 @@ impl Drawing<'_> {
             let Some(glyph) = Glyph::of(self.design, object) else { continue };
             self.plan.symbols.push(Symbol { object, glyph, point, angle: 0.0 });
             if junction.objects.len() == 1 || !is_part(object) {
-                let half = name_width(&self.design[object].name, Size::Major) / 2.0;
+                let half = self.captions.width(object, Size::Major) / 2.0;
                 self.wish(
                     object,
                     Size::Major,
@@ -211,8 +231,7 @@ impl Drawing<'_> {
     }
 
     fn wish(&mut self, object: ObjectId, size: Size, centres: Vec<Point>) {
-        let text = shortened(&self.design[object].name);
-        self.wishes.push((Name { object, text, size, centre: Point::default() }, centres));
+        self.wishes.push((self.captions.name(object, size), centres));
     }
 
     /// Each track is named once, on its longest level stretch.
@@ -229,7 +248,7 @@ impl Drawing<'_> {
         for (carrier, middle, length) in stretches {
             let track = &self.design[carrier];
             let size = if track.kind == Kind::Track && track.name != track.id { Size::Track } else { Size::Minor };
-            let play = (length - name_width(&track.name, size)) / 2.0;
+            let play = (length - self.captions.width(carrier, size)) / 2.0;
             let shifts = [0.0, -0.3, 0.3, -0.6, 0.6, -0.9, 0.9].into_iter().filter(|_| play > 0.0);
             self.wish(
                 carrier,

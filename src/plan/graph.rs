@@ -5,9 +5,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
 use super::chains::{Chain, Stop, chains, metres, reverse};
+use super::places::{Place, Places};
 use super::spacing::in_order;
-use crate::design::{Design, Direction, Junction, Lie, Passage, Port, Side};
+use crate::design::{Design, Direction, Lie, Passage, Port, Side};
 
 pub const WEST: usize = 0;
 pub const EAST: usize = 1;
@@ -55,46 +58,42 @@ impl Node {
 
 pub fn graphs(design: &Design) -> Vec<Graph> {
     let chains = chains(design);
-    // A track end is a place of its own, numbered after the junctions.
-    let place =
-        |chain: usize, end: usize| chains[chain].ends[end].junction.unwrap_or(design.junctions.len() + 2 * chain + end);
-    let mut touching = vec![Vec::new(); design.junctions.len() + 2 * chains.len()];
-    (0..chains.len()).for_each(|chain| (0..2).for_each(|end| touching[place(chain, end)].push((chain, end))));
-    let far_sides: Vec<Vec<Port>> = design.junctions.iter().map(far_side).collect();
-    let is_far = |chain: usize, end: usize| {
-        far_sides.get(place(chain, end)).is_some_and(|far| far.contains(&chains[chain].ends[end].port))
-    };
-    // Each place's node, and whether its far side is its west side.
-    let mut settled: Vec<Option<(usize, bool)>> = vec![None; touching.len()];
+    let Places { places, attached } = Places::new(design, &chains);
+    // Whether each place's far side is its west side.
+    let mut flips: Vec<Option<bool>> = vec![None; places.len()];
     let mut graphs = Vec::new();
-    for root in 0..touching.len() {
+    for root in 0..places.len() {
         let mut graph = Graph::default();
+        let mut nodes = FxHashMap::default();
         let mut members = Vec::new();
         // Short chains are settled first, so that it is a long one that has to turn round.
         let mut queue = BinaryHeap::from([Reverse((0, root, false))]);
         while let Some(Reverse((_, here, flipped))) = queue.pop() {
-            if settled[here].is_some() || touching[here].is_empty() {
+            let Place { junction, siblings, ends } = &places[here];
+            if flips[here].is_some() || ends.is_empty() {
                 continue;
             }
-            settled[here] = Some((graph.nodes.len(), flipped));
-            graph.nodes.push(Node { junction: (here < design.junctions.len()).then_some(here), ..Node::default() });
-            for &(chain, end) in &touching[here] {
+            flips[here] = Some(flipped);
+            nodes.entry(siblings.start).or_insert_with(|| {
+                graph.nodes.push(Node { junction: *junction, ..Node::default() });
+                graph.nodes.len() - 1
+            });
+            queue.extend(siblings.clone().map(|sibling| Reverse((i64::MAX, sibling, flipped))));
+            for &(chain, end) in ends {
                 members.extend((end == 0).then_some(chain));
-                let other_flipped = is_far(chain, end) ^ flipped ^ !is_far(chain, 1 - end);
-                queue.push(Reverse((metres(&chains[chain].stops) as i64, place(chain, 1 - end), other_flipped)));
+                let ((_, far), (other, other_far)) = (attached[chain][end], attached[chain][1 - end]);
+                queue.push(Reverse((metres(&chains[chain].stops) as i64, other, far ^ flipped ^ !other_far)));
             }
         }
-        let attachment = |chain: usize, end: usize| {
-            let (node, flipped) = settled[place(chain, end)].unwrap_or_default();
-            (node, is_far(chain, end) ^ flipped)
+        let ends = |chain: usize| {
+            attached[chain]
+                .map(|(place, far)| (nodes[&places[place].siblings.start], far ^ (flips[place] == Some(true))))
         };
         // The plan reads from left to right the way that most of the track is measured.
-        let eastwards =
-            |&chain: &usize| if attachment(chain, 0).1 { upness(&chains[chain]) } else { -upness(&chains[chain]) };
+        let eastwards = |&chain: &usize| upness(&chains[chain]) * if ends(chain)[0].1 { 1.0 } else { -1.0 };
         let mirrored = members.iter().map(eastwards).sum::<f64>() < 0.0;
         for &chain in &members {
-            let ends = [0, 1].map(|end| attachment(chain, end)).map(|(node, east)| (node, east ^ mirrored));
-            graph.add_chain(&chains[chain], ends);
+            graph.add_chain(&chains[chain], ends(chain).map(|(node, east)| (node, east ^ mirrored)));
         }
         if !members.is_empty() {
             graph.break_circles();
@@ -111,26 +110,11 @@ fn upness(chain: &Chain) -> f64 {
     chain.stops.windows(2).map(signed).sum()
 }
 
-/// The ports on one side of a junction, such that passages lead from one side to the other.
-fn far_side(junction: &Junction) -> Vec<Port> {
-    let mut sides: [Vec<Port>; 2] = Default::default();
-    for &port in &junction.ports {
-        let mut open = vec![(port, usize::from(sides[1].len() < sides[0].len()))];
-        while let Some((port, side)) = open.pop() {
-            if !sides.iter().any(|ports| ports.contains(&port)) {
-                sides[side].push(port);
-                open.extend(junction.passages.iter().filter(|way| way.from == port).map(|way| (way.to, 1 - side)));
-            }
-        }
-    }
-    std::mem::take(&mut sides[1])
-}
-
 impl Graph {
     /// `ends` gives the node at each end, and whether the chain lies to its east.
     fn add_chain(&mut self, chain: &Chain, ends: [(usize, bool); 2]) {
         let [(from, leaves_east), (to, arrives_from_east)] = ends;
-        let ports = chain.ends.map(|end| Some(end.port));
+        let ports = chain.ends.map(Some);
         let mut edge = Edge { nodes: [from, to], ports, lies: [None; 2], stops: chain.stops.clone() };
         if leaves_east == arrives_from_east {
             let rest = self.cut(&mut edge, 0.5);

@@ -9,6 +9,7 @@ mod draw;
 mod graph;
 mod names;
 mod order;
+mod places;
 mod room;
 mod spacing;
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::Point;
-use crate::design::ObjectId;
+use super::{Glyph, Point};
+use crate::design::{Design, Kind, Object, ObjectId};
 
 /// A longer name loses its middle, since names tend to differ at their ends.
 const LONGEST: usize = 16;
@@ -34,7 +34,7 @@ pub struct Name {
 
 impl Name {
     pub fn width(&self) -> f64 {
-        name_width(&self.text, self.size)
+        self.text.width() as f64 * self.size.height() * 0.61
     }
 
     pub fn area(&self) -> Area {
@@ -42,7 +42,50 @@ impl Name {
     }
 }
 
-pub fn shortened(name: &str) -> String {
+/// What to write beside each object that the plan can name: its name, less what does not tell it from its like.
+pub struct Captions(Vec<String>);
+
+impl Captions {
+    pub fn new(design: &Design) -> Self {
+        let named = |id, kind| Glyph::of(design, id).is_some() || matches!(kind, Kind::Track | Kind::NetElement);
+        let mut counts: FxHashMap<(Kind, &str), usize> = FxHashMap::default();
+        for (_, object) in design.all().filter(|(id, object)| named(*id, object.kind)) {
+            // The empty word counts the objects.
+            object
+                .name
+                .split_whitespace()
+                .chain([""])
+                .for_each(|word| *counts.entry((object.kind, word)).or_default() += 1);
+        }
+        let caption = |object: &Object| {
+            let tells = |word: &&str| counts[&(object.kind, *word)] <= (counts[&(object.kind, "")] / 2).max(2);
+            let telling = object.name.split_whitespace().filter(tells).collect::<Vec<_>>().join(" ");
+            shortened(if telling.is_empty() {
+                &object.id
+            } else if object.name.width() > LONGEST {
+                &telling
+            } else {
+                &object.name
+            })
+        };
+        Self(
+            design
+                .all()
+                .map(|(id, object)| if named(id, object.kind) { caption(object) } else { String::new() })
+                .collect(),
+        )
+    }
+
+    pub fn name(&self, object: ObjectId, size: Size) -> Name {
+        Name { object, text: self.0[object.0 as usize].clone(), size, centre: Point::default() }
+    }
+
+    pub fn width(&self, object: ObjectId, size: Size) -> f64 {
+        self.name(object, size).width()
+    }
+}
+
+fn shortened(name: &str) -> String {
     fn half(characters: impl Iterator<Item = char>) -> Vec<char> {
         let mut width = 0;
         let fits = |c: &char| {
@@ -55,10 +98,6 @@ pub fn shortened(name: &str) -> String {
         return name.to_owned();
     }
     half(name.chars()).into_iter().chain(['…']).chain(half(name.chars().rev()).into_iter().rev()).collect()
-}
-
-pub fn name_width(name: &str, size: Size) -> f64 {
-    shortened(name).width() as f64 * size.height() * 0.61
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,17 +1,19 @@
 //! The room that the objects along an edge need, and their places within the room that it gets.
 
+use std::ops::Range;
+
 use super::chains::{Stop, metres};
 use super::graph::{EAST, Edge, Graph, WEST};
-use super::names::{Size, name_width};
+use super::names::{Captions, Size};
 use super::{Glyph, SIGNAL_LENGTH};
 use crate::design::Design;
 
 /// Between two objects that are not at the same point.
 const LEAST_STEP: f64 = 5.0;
 
-/// How far a stop's symbol and name reach to the west and east, in one of three rows: above, on and below the track.
+/// How far a stop's symbol and name reach to the west and east, in some of three rows: above, on and below the track.
 struct Reach {
-    row: usize,
+    rows: Range<usize>,
     sides: [f64; 2],
 }
 
@@ -26,15 +28,15 @@ pub struct Room {
 }
 
 impl Room {
-    pub fn new(design: &Design, graph: &Graph, edge: &Edge) -> Self {
-        let reaches: Vec<_> = edge.stops.iter().map(|stop| reach(design, stop)).collect();
+    pub fn new(design: &Design, captions: &Captions, graph: &Graph, edge: &Edge) -> Self {
+        let reaches: Vec<_> = edge.stops.iter().map(|stop| reach(design, captions, stop)).collect();
         let margins = [WEST, EAST].map(|end| {
             let node = &graph.nodes[edge.nodes[end]];
             let named = node.junction.and_then(|junction| design.junctions[junction].objects.first());
-            let name = named.map_or(0.0, |&object| name_width(&design[object].name, Size::Major) / 2.0 + 3.0);
+            let name = named.map_or(0.0, |&object| captions.width(object, Size::Major) / 2.0 + 3.0);
             (name as i64).max(if node.sides[1 - end].len() > 1 { 22 } else { 10 })
         });
-        let has_signals = reaches.iter().flatten().any(|reach| reach.row != 1);
+        let has_signals = reaches.iter().flatten().any(|reach| reach.rows != (1..2));
         let natural = (6.0 * metres(&edge.stops).sqrt()).min(320.0) as i64;
         let mut room = Self { reaches, margins, contents: 0, natural, has_signals };
         let packed = room.push(&edge.stops, vec![0.0; edge.stops.len()], 0.0, EAST);
@@ -65,12 +67,12 @@ impl Room {
         for step in 0..stops.len() {
             let n = if towards == EAST { step } else { stops.len() - 1 - step };
             last = last.max(positions[n] * sign);
-            if let Some(Reach { row, sides }) = &self.reaches[n] {
+            if let Some(Reach { rows, sides }) = &self.reaches[n] {
                 if let Some((x, metres)) = last_symbol {
                     last = last.max(x + if metres == stops[n].metres { 0.0 } else { LEAST_STEP });
                 }
-                last = last.max(free[*row] + sides[1 - towards]);
-                free[*row] = last + sides[towards];
+                last = rows.clone().map(|row| free[row] + sides[1 - towards]).fold(last, f64::max);
+                free[rows.clone()].fill(last + sides[towards]);
                 last_symbol = Some((last, stops[n].metres));
             }
             positions[n] = last * sign;
@@ -85,18 +87,19 @@ pub fn faces_east(stop: &Stop) -> Option<bool> {
 }
 
 /// A signal stands to the right of its trains, with its name behind it.
-fn reach(design: &Design, stop: &Stop) -> Option<Reach> {
+fn reach(design: &Design, captions: &Captions, stop: &Stop) -> Option<Reach> {
     let object = stop.placement?.object;
     let half = match Glyph::of(design, object)? {
         Glyph::Signal(_) => {
-            let (ahead, behind) = (SIGNAL_LENGTH + 3.0, name_width(&design[object].name, Size::Major) + 7.0);
+            let (ahead, behind) = (SIGNAL_LENGTH + 3.0, captions.width(object, Size::Major) + 7.0);
             return Some(match faces_east(stop) {
-                Some(true) => Reach { row: 2, sides: [behind, ahead] },
-                _ => Reach { row: 0, sides: [ahead, behind] },
+                Some(true) => Reach { rows: 2..3, sides: [behind, ahead] },
+                _ => Reach { rows: 0..1, sides: [ahead, behind] },
             });
         }
-        Glyph::LevelCrossing | Glyph::Derailer => 8.0,
+        Glyph::LevelCrossing => return Some(Reach { rows: 0..3, sides: [10.0; 2] }),
+        Glyph::Derailer => 8.0,
         _ => 5.0,
     };
-    Some(Reach { row: 1, sides: [half; 2] })
+    Some(Reach { rows: 1..2, sides: [half; 2] })
 }
