@@ -93,7 +93,10 @@ impl Checker {
             self.evaluate(&station, &|number| Arc::new(station.object(number)), source.name())?;
         report.inputs.insert(0, Input::new(source, InputRole::Design));
         if self.options.drawings {
-            report.stations.push(report::Station::new(&design));
+            report.stations.push(report::Station::new(
+                &crate::topology::Railway::new(Arc::new(design), &self.limits),
+                &report.findings,
+            ));
         }
         Ok((grounding, report))
     }

@@ -6,6 +6,7 @@ pub mod inputs;
 mod prove;
 pub mod proving;
 mod query;
+mod routes;
 mod rules;
 pub mod shared;
 mod shell;
@@ -40,6 +41,8 @@ enum Command {
     Check(Box<check::Check>),
     /// Prove conditions on a ladder, or decide an AIGER circuit
     Prove(Box<prove::Prove>),
+    /// Derive the control table from the layout alone
+    Routes(routes::Routes),
     /// Ask a question of a design, in the rule language
     Query(query::Query),
     /// List a design's relations as Datalog facts
@@ -58,6 +61,7 @@ impl Command {
         match self {
             Self::Check(command) => command.run(),
             Self::Prove(command) => command.run(),
+            Self::Routes(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),

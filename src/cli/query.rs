@@ -63,6 +63,7 @@ impl Query {
 pub fn table(answers: &Answers, host: &dyn Host) -> Table {
     let in_doubt = answers.rows.iter().any(|row| row.doubt.is_some());
     let mut table = Table::new(answers.columns.iter().map(String::as_str).chain(in_doubt.then_some("doubt")));
+    table.note = answers.lacking.as_ref().map(|reason| format!("the answers may not be the whole truth: {reason}"));
     let cell = |&value: &Value| match value {
         Value::Object(object) => Cell::Object { id: host.id(object), name: host.name(object) },
         Value::Number(number) => Cell::Number(number.to_f64()),

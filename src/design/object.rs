@@ -96,8 +96,13 @@ words! {
 impl Kind {
     /// As a sentence would have it: `trainDetector` is "train detector".
     pub fn noun(self) -> String {
+        Self::spaced(self.word())
+    }
+
+    /// The same, from the word.
+    pub fn spaced(word: &str) -> String {
         let spaced = |c: char| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase());
-        self.word().chars().flat_map(spaced).collect()
+        word.chars().flat_map(spaced).collect()
     }
 
     /// Whether no train runs past an object of this kind.

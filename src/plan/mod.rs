@@ -114,6 +114,14 @@ impl Plan {
         draw::plan(design)
     }
 
+    /// The course of a segment from the objects at one offset up to those at another. `None` is the segment's end.
+    pub fn between_objects(&self, segment: SegmentId, from: Option<i64>, to: Option<i64>) -> Vec<Point> {
+        let course = &self.courses[segment.0 as usize];
+        let knot = |offset| course.iter().position(|knot| knot.object.is_some() && knot.offset == offset);
+        let (first, last) = (from.and_then(knot).unwrap_or(0), to.and_then(knot).unwrap_or(course.len()));
+        course.iter().take(last + 1).skip(first).map(|knot| knot.point).collect()
+    }
+
     /// The course of a segment between two offsets, going up.
     pub fn stretch(&self, segment: SegmentId, from: i64, to: i64) -> Vec<Point> {
         let course = &self.courses[segment.0 as usize];

@@ -38,7 +38,8 @@ impl Name {
     }
 
     pub fn area(&self) -> Area {
-        Area::around(self.centre, self.width() / 2.0 + 1.0, self.size.height() / 2.0)
+        let space = if self.size == Size::Track { 5.0 } else { 2.0 };
+        Area::around(self.centre, self.width() / 2.0 + space, self.size.height() / 2.0)
     }
 }
 

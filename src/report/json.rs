@@ -31,21 +31,21 @@ impl<F: Fn() -> I, I: Iterator<Item = (K, V)>, K: Serialize, V: Serialize> Seria
 }
 
 /// Writes the members of one JSON object, after its format number.
-struct Document<'a, W>(&'a mut W);
+pub struct Document<'a, W>(&'a mut W);
 
 impl<'a, W: Write> Document<'a, W> {
-    fn open(out: &'a mut W) -> io::Result<Self> {
+    pub fn open(out: &'a mut W) -> io::Result<Self> {
         write!(out, "{{\"format\":{FORMAT}")?;
         Ok(Self(out))
     }
 
-    fn member(self, name: &str, value: impl Serialize) -> io::Result<Self> {
+    pub fn member(self, name: &str, value: impl Serialize) -> io::Result<Self> {
         write!(self.0, ",\"{name}\":")?;
         serde_json::to_writer(&mut *self.0, &value)?;
         Ok(self)
     }
 
-    fn close(self) -> io::Result<()> {
+    pub fn close(self) -> io::Result<()> {
         writeln!(self.0, "}}")
     }
 }

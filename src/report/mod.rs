@@ -5,6 +5,8 @@ mod excerpt;
 mod json;
 mod junit;
 mod model;
+mod page;
+mod routes;
 mod sarif;
 mod station;
 mod summary;
@@ -18,6 +20,7 @@ mod xml;
 use std::io::{self, BufWriter, Write};
 
 pub use model::*;
+pub use routes::ControlTable;
 pub use station::Station;
 pub use summary::{Outcome, Summary};
 pub use table::{Cell, Table};
@@ -39,6 +42,8 @@ pub enum Format {
     Sarif,
     /// JUnit XML, for a CI server
     Junit,
+    /// One page with the track plan, for a handover
+    Html,
     /// The track plan alone
     Svg,
 }
@@ -49,7 +54,7 @@ impl Format {
 
     /// Whether the report's `stations` must be filled.
     pub fn needs_plan(self) -> bool {
-        matches!(self, Self::Svg)
+        matches!(self, Self::Html | Self::Svg)
     }
 }
 
@@ -82,6 +87,7 @@ impl Report {
             Format::Csv => entries::table(self).render(format, out),
             Format::Sarif => sarif::report(self, out),
             Format::Junit => junit::report(self, out),
+            Format::Html => page::report(self, out),
             Format::Svg => svg::document(&self.stations, out),
         })
     }

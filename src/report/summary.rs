@@ -52,6 +52,8 @@ pub(super) enum Coverage {
 /// Everything that came of one rule or principle.
 pub(super) struct RuleResult<'a> {
     pub rule: &'a Rule,
+    /// False for the run's own remarks, such as an unused waiver. They are no sign that anything was checked.
+    pub asked_for: bool,
     pub coverage: Coverage,
     pub findings: Vec<&'a Finding>,
     pub unchecked: Vec<&'a Unchecked>,
@@ -60,7 +62,14 @@ pub(super) struct RuleResult<'a> {
 
 impl<'a> RuleResult<'a> {
     fn new(rule: &'a Rule) -> Self {
-        Self { rule, coverage: Coverage::Checked, findings: vec![], unchecked: vec![], conditions: vec![] }
+        Self {
+            rule,
+            asked_for: false,
+            coverage: Coverage::Checked,
+            findings: vec![],
+            unchecked: vec![],
+            conditions: vec![],
+        }
     }
 
     pub fn violated(&self) -> impl Iterator<Item = &'a Condition> {
@@ -103,7 +112,8 @@ impl Report {
             })
         };
         for rule in &self.rules {
-            place(rule, &mut results);
+            let n = place(rule, &mut results);
+            results[n].asked_for = true;
         }
         for finding in &self.findings {
             let n = place(&finding.rule, &mut results);
@@ -131,7 +141,10 @@ impl Report {
 impl Summary {
     pub(super) fn new(report: &Report, results: &[RuleResult]) -> Self {
         let mut summary = Self { fixed: report.fixed.as_ref().map_or(0, Vec::len), ..Self::default() };
-        for result in results {
+        for result in results
+            .iter()
+            .filter(|result| result.asked_for || !result.unchecked.is_empty() || !result.conditions.is_empty())
+        {
             *match result.coverage {
                 Coverage::Checked => &mut summary.rules_checked,
                 Coverage::PartlyChecked => &mut summary.rules_partly_checked,
@@ -166,7 +179,7 @@ impl Summary {
             Outcome::Undecided
         } else if summary.rules_checked + summary.rules_partly_checked == 0 {
             Outcome::NothingChecked
-        } else if summary.rules_checked < results.len() {
+        } else if summary.rules_partly_checked + summary.rules_not_checked > 0 {
             Outcome::Incomplete
         } else {
             Outcome::Passed

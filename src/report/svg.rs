@@ -4,11 +4,12 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::Station;
+use super::station::Place;
 use super::xml::Xml;
 use crate::design::{Kind, SignalType};
 use crate::plan::{Glyph, Name, Point, Size, Symbol};
 
-pub const STYLES: &str = include_str!("page/plan.css");
+pub const STYLES: &str = include_str!("page/assets/plan.css");
 /// Above each plan in a file, for the design's name.
 const TITLE_HEIGHT: f64 = 30.0;
 
@@ -55,8 +56,7 @@ pub fn path<'a>(lines: impl IntoIterator<Item = &'a Vec<Point>>) -> String {
 pub fn plan(station: &Station, xml: &mut Xml) -> io::Result<()> {
     let plan = &station.plan;
     xml.element("g", &[("class", "plan")], |xml| {
-        for (object, lines) in &station.extents {
-            let thing = station.thing(*object);
+        for Place { thing, lines, .. } in station.places.values() {
             if matches!(thing.kind, Kind::Tunnel | Kind::Bridge) {
                 let attributes = [("class", thing.kind.word()), ("d", &path(lines))];
                 xml.element("path", &attributes, |xml| xml.text("title", &[], &thing.phrase()))?;
@@ -100,7 +100,7 @@ fn symbol(station: &Station, symbol: &Symbol, xml: &mut Xml) -> io::Result<()> {
     let attributes =
         [("class", &*format!("symbol {class}")), ("data-object", &object.0.to_string()), ("transform", &transform)];
     xml.element("g", &attributes, |xml| {
-        xml.text("title", &[], &station.thing(object).phrase())?;
+        xml.text("title", &[], &station.places[&object].thing.phrase())?;
         let parts = [("lines", lines), ("shape", shape)].into_iter().filter(|(_, path)| !path.is_empty());
         parts.into_iter().try_for_each(|(class, path)| xml.empty("path", &[("class", class), ("d", path)]))
     })

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use unicode_width::UnicodeWidthStr;
 
-use super::json::{self, Each, Pairs};
+use super::json::{Document, Each, Pairs};
 use super::text::{padding, printable};
 use super::{Format, buffered};
 
@@ -17,6 +17,8 @@ const WIDEST_COLUMN: usize = 60;
 pub struct Table {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
+    /// A caveat on the rows as a whole. Only JSON has a place for it.
+    pub note: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,7 +40,7 @@ impl<T: Into<String>> From<T> for Cell {
 }
 
 impl Cell {
-    fn for_people(&self) -> String {
+    pub(super) fn for_people(&self) -> String {
         match self {
             Self::Empty => "-".to_owned(),
             Self::Text(text) => printable(text).into_owned(),
@@ -80,7 +82,7 @@ impl Serialize for Cell {
 
 impl Table {
     pub fn new(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { columns: columns.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        Self { columns: columns.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
     /// A format outside [`Format::TABULAR`] gives text.
@@ -88,7 +90,8 @@ impl Table {
         buffered(out, |out| match format {
             Format::Json => {
                 let rows = Each(|| self.rows.iter().map(|row| Pairs(|| self.columns.iter().zip(row.iter()))));
-                json::document("rows", rows, out)
+                let document = Document::open(out)?.member("rows", rows)?;
+                self.note.iter().try_fold(document, |document, note| document.member("note", note))?.close()
             }
             Format::Csv => self.csv(out),
             _ => self.aligned(out),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::text::{count, some_of};
 use super::{Age, Bound, Condition, Finding, Object, Rule, Severity, Trace, Unchecked, Verdict};
+use crate::design::Kind;
 use crate::source::Label;
 
 impl Severity {
@@ -32,7 +33,7 @@ impl Rule {
 impl Object {
     /// "signal A".
     pub(super) fn phrase(&self) -> String {
-        format!("{} {}", self.kind, if self.name.is_empty() { &self.id } else { &self.name })
+        format!("{} {}", Kind::spaced(self.kind), if self.name.is_empty() { &self.id } else { &self.name })
     }
 }
 
