@@ -28,6 +28,8 @@ pub struct Step {
 pub struct Reading {
     pub variable: Var,
     pub value: bool,
+    /// The scan that gave it that value.
+    pub scan: usize,
     /// Nothing has happened to the variable since before the first scan.
     pub idle: bool,
     /// `None` for an input or an initial value.
@@ -81,10 +83,11 @@ impl<'a> Inquiry<'a> {
 
     /// The variable at the end of a scan.
     pub fn at_end(&mut self, variable: Var, scan: usize) -> Reading {
-        self.reading(variable, Step { assignment: usize::MAX, scan })
+        Reading { scan, ..self.reading(variable, Step { assignment: usize::MAX, scan }) }
     }
 
-    fn reading(&mut self, variable: Var, before: Step) -> Reading {
+    /// The variable as a contact in the step would see it.
+    pub fn reading(&mut self, variable: Var, before: Step) -> Reading {
         let run = self.run;
         let (source, initial) = (self.flow.source(variable, before), run.initial(variable));
         let (value, scan) = match source {
@@ -95,7 +98,7 @@ impl<'a> Inquiry<'a> {
         let first_change = *self.first_changes.entry(variable).or_insert_with(|| {
             (0..run.length()).find(|&scan| run.value(variable, scan) != initial).unwrap_or(usize::MAX)
         });
-        Reading { variable, value, idle: value == initial && first_change >= scan, source }
+        Reading { variable, value, scan, idle: value == initial && first_change >= scan, source }
     }
 
     fn result(&self, step: Step) -> bool {

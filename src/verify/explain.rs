@@ -1,12 +1,11 @@
 //! A run that breaks a condition, told so that an engineer can find the faulty rung.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cause::{Cause, Flow, Inquiry, Reading};
-use super::likeness::Likeness;
+use super::likeness::{Lack, Likeness};
 use super::run::Run;
 use super::wiring::wiring;
 use crate::ground::{Formula, Grounding};
@@ -14,9 +13,11 @@ use crate::ladder::{EventKind, Program, Role, Var};
 use crate::report::{Event, ObjectState, Rung, Timeline, Trace, Wiring};
 use crate::source::Label;
 
-const MOST_RUNGS: usize = 24;
+const MOST_RUNGS: usize = 16;
 /// How many of a rung's reasons its label names.
 const MOST_REASONS: usize = 4;
+/// How many of the condition's variables the last event names.
+const MOST_READINGS: usize = 8;
 /// A rung's idle contacts are left out of the table if it has more than this.
 const MOST_IDLE: usize = 2;
 
@@ -63,9 +64,15 @@ impl<'a> Explainer<'a> {
 
         let causes = inquiry.causes(&readings).into_iter();
         let causes = causes.filter(|cause| ladder.assignments()[cause.step.assignment].rung.is_some());
-        let mut causes: Vec<_> = causes.map(|cause| (self.likeness.oddity(cause.step.assignment), cause)).collect();
-        // The last thing to happen is the likeliest to be what should not have.
-        causes.sort_by_key(|(oddity, cause)| (oddity.is_none(), Reverse(cause.step.scan), cause.distance));
+        let hinted = causes.map(|cause| {
+            // A contact that is lacking is of interest only if it would have pulled the other way.
+            let mut lacks = self.likeness.lacks(cause.step.assignment).iter().copied();
+            let conducts =
+                |inquiry: &mut Inquiry, lack: &Lack| inquiry.reading(lack.variable, cause.step).value != lack.negated;
+            (lacks.find(|lack| conducts(&mut inquiry, lack) != cause.value), cause)
+        });
+        let mut causes: Vec<(Option<Lack>, Cause)> = hinted.collect();
+        causes.sort_by_key(|(lack, cause)| remoteness(cause, lack.is_some(), run.length()));
         causes.truncate(MOST_RUNGS);
         let variables = self.variables(&readings, &causes);
 
@@ -83,17 +90,18 @@ impl<'a> Explainer<'a> {
             initially_true: names(&self.undefined, &|var| run.initial(var)),
             timelines: variables.iter().map(timeline).collect(),
             states: self.states(run, &variables),
-            rungs: causes.iter().filter_map(|(oddity, cause)| self.rung(run, cause, oddity.as_deref())).collect(),
+            rungs: causes.iter().filter_map(|(lack, cause)| self.rung(run, cause, *lack)).collect(),
             ..Trace::default()
         };
         if !ladder.events().is_empty() {
             add_events(&mut trace, run, &inquiry.support(&readings));
         }
+        trace.events.extend(ending(run, &readings));
         trace
     }
 
     /// Those that broke the condition, then each rung's coil with what decided it.
-    fn variables(&self, readings: &[Reading], causes: &[(Option<String>, Cause)]) -> Vec<Var> {
+    fn variables(&self, readings: &[Reading], causes: &[(Option<Lack>, Cause)]) -> Vec<Var> {
         let mut variables: Vec<Var> = readings.iter().map(|reading| reading.variable).collect();
         for (_, cause) in causes {
             variables.push(self.ladder.assignments()[cause.step.assignment].target);
@@ -106,11 +114,11 @@ impl<'a> Explainer<'a> {
         variables
     }
 
-    fn rung(&self, run: &Run, cause: &Cause, oddity: Option<&str>) -> Option<Rung> {
+    fn rung(&self, run: &Run, cause: &Cause, lack: Option<Lack>) -> Option<Rung> {
         let assignment = &self.ladder.assignments()[cause.step.assignment];
         let (rung, coil) = (assignment.rung.as_ref()?, self.ladder[assignment.target].name.clone());
         let verb = if cause.changed { "turns" } else { "leaves" };
-        let state = if cause.value { "on" } else { "off" };
+        let state = on_or_off(cause.value);
         let mut text = format!("rung {} {verb} {coil} {state} in scan {}", rung.number, cause.step.scan + 1);
 
         let mut reasons = cause.reasons.clone();
@@ -124,8 +132,9 @@ impl<'a> Explainer<'a> {
         if reasons.len() > MOST_REASONS {
             text += &format!(" and {} more", reasons.len() - MOST_REASONS);
         }
-        if let Some(oddity) = oddity {
-            text += &format!("; {oddity}");
+        if let Some(Lack { variable, negated, having, others }) = lack {
+            let contact = format!("{}{}", if negated { "!" } else { "" }, self.ladder[variable].name);
+            text += &format!("; unlike {having} of the {others} rungs like it, it has no contact {contact}");
         }
         Some(Rung {
             number: rung.number.clone(),
@@ -151,6 +160,34 @@ impl<'a> Explainer<'a> {
         });
         states.collect()
     }
+}
+
+/// How unlikely a rung is to be the faulty one. The likeliest differ from their like, write the condition's own
+/// variables, or changed something shortly before the failure.
+fn remoteness(cause: &Cause, is_odd: bool, scans: usize) -> (bool, bool, usize) {
+    let scans_before = scans - 1 - cause.step.scan;
+    let stillness = if cause.changed { 0 } else { 2 } + usize::from(!cause.value);
+    (!is_odd, cause.distance > 0, cause.distance + scans_before.min(3) + stillness)
+}
+
+fn on_or_off(value: bool) -> &'static str {
+    if value { "on" } else { "off" }
+}
+
+/// Which of the condition's variables made it fail.
+fn ending(run: &Run, readings: &[Reading]) -> Option<Event> {
+    let scan = run.length();
+    let facts = readings.iter().take(MOST_READINGS).map(|reading| {
+        let (name, value) = (&run.ladder[reading.variable].name, on_or_off(reading.value));
+        match reading.scan + 1 {
+            then if then < scan => format!("{name} {value} in scan {then}"),
+            _ => format!("{name} {value}"),
+        }
+    });
+    let more =
+        readings.get(MOST_READINGS..).filter(|rest| !rest.is_empty()).map(|rest| format!("and {} more", rest.len()));
+    let facts: Vec<String> = facts.chain(more).collect();
+    (!facts.is_empty()).then(|| Event { scan, text: format!("the condition fails with {}", facts.join(", ")) })
 }
 
 /// Tells of the timers and the readings of the format that the failure rests on.

@@ -1,7 +1,7 @@
 //! Rungs that differ from their like.
 //!
-//! Interlockings are built from patterns, so `R22.NEW` should look like `R21.NEW`. Among the rungs behind a
-//! failure, one that lacks a contact that nearly all of its like have is the first to look at.
+//! Interlockings are built from patterns, so if `R21.NEW` has a contact `R21.AVL`, then `R22.NEW` should have
+//! `R22.AVL`. A rung behind a failure that lacks such a contact is the first to look at.
 
 use std::collections::BTreeMap;
 
@@ -13,81 +13,116 @@ use crate::ladder::{Assignment, Node, Program, Role, Var};
 const LEAST_RUNGS: usize = 3;
 const LEAST_SHARE: usize = 75;
 
-/// A variable's family, and whether the contact is negated.
-type Feature = (usize, bool);
+/// A contact that a rung lacks, though most of its like have one.
+#[derive(Clone, Copy)]
+pub struct Lack {
+    pub variable: Var,
+    pub negated: bool,
+    pub having: usize,
+    pub others: usize,
+}
+
+/// A part of a contact's name, as it relates to the name of the rung's coil.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Part<'a> {
+    Text(&'a str),
+    /// The coil's number at this place, plus an offset.
+    Number(usize, i64),
+}
+
+/// A contact's name, and whether it is negated.
+type Shape<'a> = (Vec<Part<'a>>, bool);
 
 pub struct Likeness<'a> {
     ladder: &'a Program,
-    /// Names with `#` for each number.
-    patterns: Vec<String>,
-    /// By variable, the number of its pattern.
-    families: Vec<usize>,
-    /// By family, the assignments to its coils.
-    members: Vec<Vec<usize>>,
+    /// The assignments whose coils have one name but for its numbers.
+    families: FxHashMap<String, Vec<&'a Assignment>>,
     /// By family, its usual contacts and how many rungs have each.
-    usual: FxHashMap<usize, Vec<(Feature, usize)>>,
+    usual: FxHashMap<String, Vec<(Shape<'a>, usize)>>,
+    lacks: FxHashMap<usize, Vec<Lack>>,
 }
 
-fn pattern(name: &str) -> String {
-    let mut pattern = String::with_capacity(name.len());
-    for letter in name.chars().map(|letter| if letter.is_ascii_digit() { '#' } else { letter }) {
-        if letter != '#' || !pattern.ends_with('#') {
-            pattern.push(letter);
+/// A name as runs of digits and runs of other characters.
+fn runs(mut name: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let digits = name.chars().next()?.is_ascii_digit();
+        let (run, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit() != digits).unwrap_or(name.len()));
+        name = rest;
+        Some(run)
+    })
+}
+
+fn number(run: &str) -> Option<i64> {
+    run.parse::<u32>().ok().map(i64::from)
+}
+
+fn numbers(name: &str) -> Vec<&str> {
+    runs(name).filter(|run| number(run).is_some()).collect()
+}
+
+fn family(name: &str) -> String {
+    runs(name).map(|run| if number(run).is_some() { "#" } else { run }).collect()
+}
+
+/// The shapes of a rung's contacts, each once.
+fn shapes<'a>(ladder: &'a Program, assignment: &Assignment) -> Vec<Shape<'a>> {
+    let own: Vec<i64> = numbers(&ladder[assignment.target].name).into_iter().filter_map(number).collect();
+    let part = |run| {
+        // A neighbour's number counts too, for chains in which each rung reads the one before.
+        let mut ways = [0, -1, 1].into_iter().flat_map(|offset| (0..own.len()).map(move |place| (place, offset)));
+        let way = number(run).and_then(|number| ways.find(|&(place, offset)| own[place] + offset == number));
+        way.map_or(Part::Text(run), |(place, offset)| Part::Number(place, offset))
+    };
+    let shapes = ladder.nodes(assignment).filter_map(|(_, node)| match node {
+        Node::Contact { variable, negated } if matches!(ladder[variable].role, Role::Input | Role::Coil) => {
+            Some((runs(&ladder[variable].name).map(part).collect(), negated))
         }
-    }
-    pattern
+        _ => None,
+    });
+    let mut shapes: Vec<Shape> = shapes.collect();
+    shapes.sort_unstable();
+    shapes.dedup();
+    shapes
 }
 
 impl<'a> Likeness<'a> {
     pub fn new(ladder: &'a Program) -> Self {
-        let mut numbers: FxHashMap<String, usize> = FxHashMap::default();
-        let families = ladder.variables().map(|(_, variable)| {
-            let next = numbers.len();
-            *numbers.entry(pattern(&variable.name)).or_insert(next)
-        });
-        let families: Vec<usize> = families.collect();
-        let mut members = vec![Vec::new(); numbers.len()];
-        for (number, assignment) in ladder.assignments().iter().enumerate() {
-            members[families[assignment.target.index()]].push(number);
+        let mut families: FxHashMap<String, Vec<&Assignment>> = FxHashMap::default();
+        for assignment in ladder.assignments() {
+            families.entry(family(&ladder[assignment.target].name)).or_default().push(assignment);
         }
-        let mut patterns = vec![String::new(); numbers.len()];
-        numbers.into_iter().for_each(|(pattern, family)| patterns[family] = pattern);
-        Self { ladder, patterns, families, members, usual: FxHashMap::default() }
+        Self { ladder, families, usual: FxHashMap::default(), lacks: FxHashMap::default() }
     }
 
-    fn features(&self, assignment: &Assignment) -> Vec<Feature> {
-        let is_named = |variable: Var| matches!(self.ladder[variable].role, Role::Input | Role::Coil);
-        let features = self.ladder.nodes(assignment).filter_map(|(_, node)| match node {
-            Node::Contact { variable, negated } if is_named(variable) => {
-                Some((self.families[variable.index()], negated))
-            }
-            _ => None,
-        });
-        let mut features: Vec<Feature> = features.collect();
-        features.sort_unstable();
-        features.dedup();
-        features
-    }
-
-    /// What is unusual about an assignment, as a sentence.
-    pub fn oddity(&mut self, assignment: usize) -> Option<String> {
-        let assignments = self.ladder.assignments();
-        let family = self.families[assignments[assignment].target.index()];
-        let size = self.members[family].len();
-        if !self.usual.contains_key(&family) {
-            let mut counts: BTreeMap<Feature, usize> = BTreeMap::new();
-            let features = self.members[family].iter().flat_map(|&member| self.features(&assignments[member]));
-            features.for_each(|feature| *counts.entry(feature).or_default() += 1);
-            counts.retain(|_, count| *count >= LEAST_RUNGS && *count * 100 >= size * LEAST_SHARE);
-            self.usual.insert(family, counts.into_iter().collect());
-        }
-        let own = self.features(&assignments[assignment]);
-        let lacked = self.usual[&family].iter().filter(|(feature, _)| !own.contains(feature));
-        let &((contact, negated), count) = lacked.max_by_key(|(_, count)| count)?;
-        let contact = format!("{}{}", if negated { "!" } else { "" }, self.patterns[contact]);
-        Some(format!(
-            "it has no contact {contact}, which {count} of the {size} rungs for {} have",
-            self.patterns[family]
-        ))
+    /// The usual contacts that an assignment lacks, although the ladder has their variables.
+    pub fn lacks(&mut self, assignment: usize) -> &[Lack] {
+        let ladder = self.ladder;
+        self.lacks.entry(assignment).or_insert_with(|| {
+            let assignment = &ladder.assignments()[assignment];
+            let coil = &ladder[assignment.target].name;
+            let members = &self.families[&family(coil)];
+            let usual = self.usual.entry(family(coil)).or_insert_with(|| {
+                let mut counts: BTreeMap<Shape, usize> = BTreeMap::new();
+                let all = members.iter().flat_map(|member| shapes(ladder, member));
+                all.for_each(|shape| *counts.entry(shape).or_default() += 1);
+                counts.retain(|_, count| *count >= LEAST_RUNGS && *count * 100 >= members.len() * LEAST_SHARE);
+                counts.into_iter().collect()
+            });
+            let own = numbers(coil);
+            let text = |part: &Part| match *part {
+                Part::Text(text) => Some(text.to_owned()),
+                Part::Number(place, offset) => {
+                    let digits = own.get(place)?;
+                    let width = if digits.starts_with('0') { digits.len() } else { 0 };
+                    Some(format!("{:0width$}", number(digits)? + offset))
+                }
+            };
+            let lacks = usual.iter().filter_map(|&((ref parts, negated), having)| {
+                let variable = ladder.find(&parts.iter().map(text).collect::<Option<String>>()?)?;
+                let is_absent = ladder.nodes(assignment).all(|(_, node)| node != Node::Contact { variable, negated });
+                is_absent.then_some(Lack { variable, negated, having, others: members.len() - 1 })
+            });
+            lacks.collect()
+        })
     }
 }

@@ -65,11 +65,23 @@ fn a_trace_points_at_the_faulty_rung_and_leaves_the_others_out() {
     let report = report(&routes(("R2.AVL := !LOCK & ", "R2.AVL := ")), rules);
     let trace = trace(&report);
     assert_eq!(&*trace.rungs[0].coil, "R2.AVL");
-    assert!(trace.rungs[0].label.text.ends_with("it has no contact !LOCK, which 7 of the 8 rungs for R#.AVL have"));
+    assert!(trace.rungs[0].label.text.ends_with("unlike 7 of the 7 rungs like it, it has no contact !LOCK"));
     assert_eq!([&*trace.timelines[0].variable, &*trace.timelines[1].variable], ["R1.SET", "R2.SET"]);
     assert!(trace.timelines.iter().all(|line| !line.variable.contains(['3', '4', '5', '6', '7', '8'])));
     let states: Vec<_> = trace.states.iter().map(|state| (&*state.object.id, state.values.last())).collect();
     assert_eq!(states, [("r1", Some(&true)), ("r2", Some(&true))]);
+}
+
+#[test]
+fn a_lacking_contact_is_named_only_if_it_would_have_mattered() {
+    let ladder = routes(("R2.REQ & R2.AVL", "R2.REQ"));
+    let hints = |rules| {
+        let report = report(&ladder, rules);
+        let labels = trace(&report).rungs.iter().map(|rung| &rung.label.text);
+        labels.filter_map(|text| Some(text.split_once("no contact ")?.1.to_owned())).collect::<Vec<_>>()
+    };
+    assert_eq!(hints(r#"always p: "R2.NEW" -> "T2.CLR"."#), ["R2.AVL"]);
+    assert!(hints(r#"always p: !("R2.NEW" & "R2.AVL")."#).is_empty());
 }
 
 #[test]
@@ -83,8 +95,8 @@ fn only_a_trace_that_rests_on_an_abstract_timer_says_so() {
     let ladder = "free := on_delay(a, 300 ms); other := a;";
     let timed = report(ladder, r#"always p: !"free"."#);
     assert!(trace(&timed).notes[0].contains("--scan-time"));
-    assert!(matches!(&trace(&timed).events[..], [event] if event.text.contains("expires")));
-    assert!(trace(&report(ladder, r#"always p: !"other" | "free" & !"a"."#)).events.is_empty());
+    assert!(matches!(&trace(&timed).events[..], [event, _] if event.text.contains("expires")));
+    assert_eq!(trace(&timed).events[1].text, "the condition fails with free on");
     assert!(trace(&report(ladder, r#"always p: !"other"."#)).notes.is_empty());
 
     let mut exact = Setting::default();
