@@ -330,11 +330,3 @@ fn as_constant(text: String) -> String {
     let is_word = text.starts_with(|c: char| c.is_ascii_lowercase()) && text.chars().all(|c| c.is_ascii_alphanumeric());
     if is_word { text } else { format!("{text:?}") }
 }
-
-pub trait Lacking {
-    fn lacking_body(&mut self, _: BodyId) -> Option<String> {
-        None
-    }
-}
-
-impl Lacking for Evaluation<'_> {}

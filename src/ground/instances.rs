@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{Expander, Gap, Lacking as _, Scope, doubt};
+use super::expand::{Expander, Gap, Scope, doubt};
 use super::naming::constants;
 use super::suggest::Names;
 use super::{Assumption, Condition, Formula, Grounding, Judge, Node, Request, State, own_rule, place, warning};
@@ -272,7 +272,7 @@ impl Grounder<'_, '_> {
         }
         let help = "correct the name, or remove the line";
         let rule = own_rule("naming-no-object", "Naming line for an object that the design lacks", help);
-        for line in scheme.lines.iter() {
+        for line in scheme.lines.iter().filter(|line| !line.shipped) {
             let mut strays = constants(line).filter(|&(place, text)| {
                 holds_objects.contains(&(line.head.name, line.head.arguments.len(), place))
                     && !texts.contains(text.as_str())

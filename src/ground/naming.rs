@@ -97,7 +97,7 @@ impl<'a> Scheme<'a> {
             closeness: Vec::new(),
             guarded: naming.body.is_some(),
             names_its_objects: true,
-            shipped: false,
+            shipped: naming.shipped,
         };
         for (&pattern, &value) in naming.head.arguments.iter().zip(arguments) {
             found.closeness.push(match pattern {
