@@ -51,13 +51,15 @@ impl<'a> Evaluation<'a> {
                 let head = values[..self.program.predicates[case.predicate].columns.len()].to_vec();
                 match doubt {
                     None => _ = certain.entry((head, case.wording.number)).or_insert((case, values)),
-                    Some(reason) => doubtful.push(Unchecked { reason: reason.to_string(), objects: objects(&head) }),
+                    Some(reason) => doubtful.push(((objects(&head), case.wording.number), reason)),
                 }
             }
         }
-        let found: FxHashSet<Vec<u32>> = certain.keys().map(|(head, _)| objects(head)).collect();
-        unchecked
-            .extend(doubtful.into_iter().filter(|entry| entry.objects.is_empty() || !found.contains(&entry.objects)));
+        let found: FxHashSet<_> = certain.keys().map(|(head, wording)| (objects(head), *wording)).collect();
+        doubtful.retain(|(about, _)| about.0.is_empty() || !found.contains(about));
+        unchecked.extend(
+            doubtful.into_iter().map(|((objects, _), reason)| Unchecked { reason: reason.to_string(), objects }),
+        );
         let findings = certain.values().map(|(case, values)| self.finding(case, values, explain));
         Ok(Outcome { findings: findings.collect::<Result<_, _>>()?, unchecked: unchecked.into_iter().collect() })
     }

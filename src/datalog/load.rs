@@ -235,7 +235,9 @@ impl Loader<'_> {
             return problem.help(format!("the pack `{pack}` has one of that name, but for its own use only"));
         }
         let visible = self.units[clause.unit].keys().chain(self.program.common.keys());
-        problem.help("`railcheck facts` lists the relations").suggest(name.as_str(), visible.map(|name| name.as_str()))
+        problem
+            .help("`railcheck rules relations` lists the relations")
+            .suggest(name.as_str(), visible.map(|name| name.as_str()))
     }
 
     fn wrong_arity(&self, predicate: usize, given: usize, location: Location) -> Problem {
