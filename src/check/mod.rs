@@ -1,23 +1,24 @@
 //! The way from a design's text to a report. Nothing here reads or writes a file.
 
 pub mod library;
+mod objects;
 pub mod pending;
 mod regulations;
 mod suite;
 
 use std::sync::Arc;
 
-use crate::check::pending::facts::Station;
 use crate::datalog::{Evaluation, Host, NoFacts, Principle};
+use crate::facts::Facts;
 use crate::ground::{self, Choices, Grounding};
 use crate::packs::{Rulebook, default_packs, described};
 use crate::project::{Config, Proving, Word};
-use crate::report::{self, Input, InputRole, Object, Report, Rule, Unchecked};
+use crate::report::{Input, InputRole, Report, Rule, Station, Unchecked};
 use crate::source::{Limits, Problem, Problems, Source};
 use crate::verify::{Options, Verifier};
 use crate::{ladder, railml};
 
-use regulations::Regulations;
+use objects::Objects;
 pub use suite::{RuleTests, Suite};
 
 /// Rules and a ladder, ready for any number of designs.
@@ -87,36 +88,27 @@ impl Checker {
 
     /// All of [`Self::design`] but the proving.
     pub fn prepare(&self, source: &Source) -> Result<(Option<Grounding>, Report), Problems> {
-        let design = railml::read(source, &self.limits)?;
-        let station = Station::new(&design, &self.limits).map_err(|problem| about(source.name(), problem))?;
-        let (grounding, mut report) =
-            self.evaluate(&station, &|number| Arc::new(station.object(number)), source.name())?;
+        let facts = Facts::new(Arc::new(railml::read(source, &self.limits)?), &self.limits);
+        let (grounding, mut report) = self.evaluate(Some(&facts), source.name())?;
         report.inputs.insert(0, Input::new(source, InputRole::Design));
         if self.options.drawings {
-            report.stations.push(report::Station::new(
-                &crate::topology::Railway::new(Arc::new(design), &self.limits),
-                &report.findings,
-            ));
+            report.stations.push(Station::new(&facts.railway, &report.findings));
         }
         Ok((grounding, report))
     }
 
     /// The same for a ladder alone. Whatever needs a design is not checked.
     pub fn prepare_without_design(&self) -> Result<(Option<Grounding>, Report), Problems> {
-        let file = self.ladder.as_ref().map_or("", |(input, _)| &input.file);
-        let host = NoFacts("it needs a design: use `railcheck check DESIGN --ladder FILE`");
-        self.evaluate(&host, &|_| unreachable!("there is no object without a design"), file)
+        self.evaluate(None, self.ladder.as_ref().map_or("", |(input, _)| &input.file))
     }
 
-    fn evaluate(
-        &self,
-        host: &dyn Host,
-        object: &dyn Fn(u32) -> Arc<Object>,
-        file: &str,
-    ) -> Result<(Option<Grounding>, Report), Problems> {
+    fn evaluate(&self, facts: Option<&Facts>, file: &str) -> Result<(Option<Grounding>, Report), Problems> {
+        let no_design = NoFacts("it needs a design: use `railcheck check DESIGN --ladder FILE`");
+        let host = facts.map_or(&no_design as &dyn Host, |facts| facts);
+        let objects = Objects::new(facts);
         let mut evaluation = Evaluation::new(&self.rulebook.program, host, &self.limits);
         let mut report = Report::default();
-        let checked = Regulations::new(object, file).check(&self.rulebook, &mut evaluation, self.why, &mut report);
+        let checked = regulations::check(&self.rulebook, &mut evaluation, &objects, file, self.why, &mut report);
         checked.map_err(|problem| about(file, problem))?;
         report.rules.extend(self.principles.iter().cloned());
         let Some((input, ladder)) = &self.ladder else {
@@ -133,7 +125,7 @@ impl Checker {
         report.inputs.push(input.clone());
         let request = ground::Request {
             principles: &self.principles,
-            object,
+            object: &|number| objects.get(number),
             file,
             choices: &self.options.choices,
             limits: &self.limits,

@@ -3,76 +3,55 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::Objects;
 use crate::datalog::{self, Evaluation};
 use crate::packs::{Rulebook, described};
-use crate::report::{Derivation, Finding, Object, Report, Unchecked};
+use crate::report::{Derivation, Finding, Report, Unchecked};
 use crate::source::Problem;
 
-/// Runs a rulebook's regulations on one design.
-pub struct Regulations<'a> {
-    describe: &'a dyn Fn(u32) -> Arc<Object>,
-    file: &'a str,
-    objects: FxHashMap<u32, Arc<Object>>,
+/// Adds to the report what comes of each regulation on the design in `file`.
+pub fn check(
+    rulebook: &Rulebook,
+    evaluation: &mut Evaluation,
+    objects: &Objects,
+    file: &str,
+    why: bool,
+    report: &mut Report,
+) -> Result<(), Problem> {
+    for header in &rulebook.program.regulations {
+        let severity = rulebook.severities.get(&header.id).copied();
+        let mut rule = described(header);
+        rule.severity = severity.unwrap_or(rule.severity);
+        let rule = Arc::new(rule);
+        let outcome = evaluation.check(&header.id, why)?;
+        report.findings.extend(outcome.findings.into_iter().map(|finding| Finding {
+            rule: rule.clone(),
+            severity: severity.unwrap_or(finding.severity),
+            message: finding.message,
+            file: file.to_owned(),
+            objects: finding.objects.into_iter().map(|(object, label)| objects.labelled(object, label)).collect(),
+            help: finding.help,
+            waived: None,
+            age: None,
+            why: finding.why.map(|why| derivation(why, objects)),
+        }));
+        for (reason, numbers) in by_reason(outcome.unchecked) {
+            let objects = numbers.into_iter().map(|number| objects.get(number)).collect();
+            report.unchecked.push(Unchecked { rule: rule.clone(), file: file.to_owned(), reason, objects });
+        }
+        report.rules.push(rule);
+    }
+    Ok(())
 }
 
-impl<'a> Regulations<'a> {
-    pub fn new(describe: &'a dyn Fn(u32) -> Arc<Object>, file: &'a str) -> Self {
-        Self { describe, file, objects: FxHashMap::default() }
-    }
-
-    pub fn check(
-        &mut self,
-        rulebook: &Rulebook,
-        evaluation: &mut Evaluation,
-        why: bool,
-        report: &mut Report,
-    ) -> Result<(), Problem> {
-        for header in &rulebook.program.regulations {
-            let severity = rulebook.severities.get(&header.id).copied();
-            let mut rule = described(header);
-            rule.severity = severity.unwrap_or(rule.severity);
-            let rule = Arc::new(rule);
-            let outcome = evaluation.check(&header.id, why)?;
-            for finding in outcome.findings {
-                report.findings.push(Finding {
-                    rule: rule.clone(),
-                    severity: severity.unwrap_or(finding.severity),
-                    message: finding.message,
-                    file: self.file.to_owned(),
-                    objects: finding.objects.into_iter().map(|(object, label)| self.object(object, label)).collect(),
-                    help: finding.help,
-                    waived: None,
-                    age: None,
-                    why: finding.why.map(|why| self.derivation(why)),
-                });
-            }
-            for (reason, objects) in by_reason(outcome.unchecked) {
-                let objects = objects.into_iter().map(|object| self.object(object, None)).collect();
-                report.unchecked.push(Unchecked { rule: rule.clone(), file: self.file.to_owned(), reason, objects });
-            }
-            report.rules.push(rule);
-        }
-        Ok(())
-    }
-
-    /// `label` is what the rule says of the object's part in the finding.
-    fn object(&mut self, number: u32, label: Option<String>) -> Arc<Object> {
-        let mut object = self.objects.entry(number).or_insert_with(|| (self.describe)(number)).clone();
-        if let Some(label) = label {
-            Arc::make_mut(&mut object).label.text = label;
-        }
-        object
-    }
-
-    fn derivation(&mut self, derivation: datalog::Derivation) -> Derivation {
-        let datalog::Derivation { fact, clause, objects, premises } = derivation;
-        let elements = objects.into_iter().map(|object| self.object(object, None).label.location.clone());
-        let mut locations: Vec<_> = clause.into_iter().chain(elements).collect();
-        locations.dedup();
-        Derivation { fact, locations, premises: premises.into_iter().map(|premise| self.derivation(premise)).collect() }
-    }
+fn derivation(step: datalog::Derivation, objects: &Objects) -> Derivation {
+    let elements = step.objects.into_iter().flat_map(|object| objects.origins(object));
+    let mut locations: Vec<_> = step.clause.into_iter().chain(elements).collect();
+    locations.dedup();
+    let premises = step.premises.into_iter().map(|premise| derivation(premise, objects)).collect();
+    Derivation { fact: step.fact, locations, premises }
 }
 
 /// One entry for each reason. A reason that holds for the whole design has no objects.

@@ -159,8 +159,9 @@ impl Check {
                 .skip(1)
                 .take_while(|folder| folder.starts_with(&top))
                 .take(design.path.components().count() - top.components().count());
-            let config =
-                common_config.clone().or_else(|| folders.find_map(|folder| self.inputs.config_path(folder, files)));
+            let config = common_config
+                .clone()
+                .or_else(|| folders.find_map(|folder| self.inputs.configuration.path(folder, files)));
             match projects.iter_mut().find(|project| project.config == config) {
                 Some(project) => project.designs.push(design),
                 None => projects.push(Project { config, designs: vec![design] }),
@@ -170,7 +171,7 @@ impl Check {
     }
 
     fn configured_designs(&self, files: &mut Files) -> Result<(Vec<NamedPath>, Option<PathBuf>), Problems> {
-        let path = self.inputs.config_path(Path::new(""), files);
+        let path = self.inputs.configuration.path(Path::new(""), files);
         let designs = self.inputs.config(path.as_deref(), files)?.designs;
         if designs.is_empty() {
             let help = format!(

@@ -6,14 +6,12 @@ use std::path::PathBuf;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 
-use super::inputs::{Inputs, rule_files};
+use super::inputs::Inputs;
 use super::shared::{Plain, Shared, write_json};
 use super::{Status, query};
-use crate::check::pending::facts::{Station, schema};
 use crate::datalog::{Answers, Evaluation, Host, Value};
-use crate::packs::Rulebook;
-use crate::project::{Selection, Word};
-use crate::railml;
+use crate::facts::schema;
+use crate::project::Word;
 use crate::report::printable;
 use crate::source::Problems;
 
@@ -35,12 +33,7 @@ pub struct Facts {
 impl Facts {
     pub fn run(self) -> Result<Status, Problems> {
         let mut files = self.shared.files()?;
-        let config = self.inputs.config_for(&self.design, &mut files)?;
-        let own = rule_files(&config.rules, &mut files)?;
-        let selection = Selection { thresholds: config.selection.thresholds, ..Selection::default() };
-        let program = Rulebook::load(&selection, &[], own, None, &files.limits)?.program;
-        let design = railml::read(&files.open(&self.design)?, &files.limits)?;
-        let station = Station::new(&design, &files.limits)?;
+        let (program, facts) = self.inputs.question(&self.design, None, &mut files)?;
 
         let built_in = schema().relations;
         let known =
@@ -51,7 +44,7 @@ impl Facts {
                 built_in.iter().filter(|relation| relation.modes.is_empty()).map(|relation| relation.name.into()),
             );
         }
-        let mut evaluation = Evaluation::new(&program, &station, &files.limits);
+        let mut evaluation = Evaluation::new(&program, &facts, &files.limits);
         let mut relations = Vec::new();
         for name in &names {
             let answers = evaluation.relation(&name.text)?.ok_or_else(|| {
@@ -65,10 +58,10 @@ impl Facts {
             relations.push((&*name.text, answers));
         }
         self.shared.write(&files, |out| match self.shared.format() {
-            Plain::Human => clauses(&relations, &station, out),
+            Plain::Human => clauses(&relations, &facts, out),
             Plain::Json => {
                 let relations = relations.iter().map(|(name, answers)| {
-                    let table = query::table(answers, &station);
+                    let table = query::table(answers, &facts);
                     json!({ "name": name, "columns": table.columns, "rows": table.rows, "lacking": answers.lacking })
                 });
                 write_json(out, "relations", relations.collect::<Vec<_>>())

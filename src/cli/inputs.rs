@@ -1,10 +1,16 @@
 //! The options that choose rules, laid over the project's configuration.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::shared::complain_of_doubts;
 use crate::check::{Checker, proving_options};
+use crate::datalog::Program;
+use crate::facts::Facts;
 use crate::ground::Grounding;
-use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Word, has_ending};
+use crate::packs::Rulebook;
+use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Selection, Word, has_ending};
+use crate::railml;
 use crate::report::Report;
 use crate::source::{Problem, Problems, Source};
 use crate::verify::Options;
@@ -21,6 +27,13 @@ pub struct Inputs {
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     thresholds: Vec<(Word, Word)>,
 
+    #[command(flatten)]
+    pub configuration: Configuration,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Configuration")]
+pub struct Configuration {
     /// Use this configuration, not the railcheck.toml beside the input
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -47,30 +60,54 @@ pub struct Choice {
     ignore: Vec<Word>,
 }
 
-impl Inputs {
-    /// The configuration file that holds for the inputs in `folder`.
-    pub fn config_path(&self, folder: &Path, files: &mut Files) -> Option<PathBuf> {
+impl Configuration {
+    /// The file that holds for the inputs in `folder`.
+    pub fn path(&self, folder: &Path, files: &mut Files) -> Option<PathBuf> {
         let beside = Some(folder.join(CONFIG_NAME)).filter(|_| !self.no_config);
         self.config.clone().or_else(|| beside.filter(|path| files.exists(path)))
     }
+}
 
+/// Reads a configuration, and makes its limits those of `files`.
+pub fn configure(path: Option<&Path>, files: &mut Files) -> Result<Config, Problems> {
+    files.configure_limits(&[]);
+    let config = match path {
+        Some(path) => Config::parse(&files.open(path)?, parent(path))?,
+        None => Config::default(),
+    };
+    files.configure_limits(&config.limits);
+    Ok(config)
+}
+
+impl Inputs {
     /// The configuration for a design or a ladder, with these options laid over it.
     pub fn config_for(&self, input: &Path, files: &mut Files) -> Result<Config, Problems> {
-        let path = self.config_path(parent(input), files);
+        let path = self.configuration.path(parent(input), files);
         self.config(path.as_deref(), files)
     }
 
-    /// Reads a configuration, lays these options over it, and makes its limits those of `files`.
+    /// The configuration in this file, with these options laid over it.
     pub fn config(&self, path: Option<&Path>, files: &mut Files) -> Result<Config, Problems> {
-        files.configure_limits(&[]);
-        let mut config = match path {
-            Some(path) => Config::parse(&files.open(path)?, parent(path))?,
-            None => Config::default(),
-        };
-        files.configure_limits(&config.limits);
+        let mut config = configure(path, files)?;
         config.rules.extend(self.rules.iter().map(NamedPath::from));
         config.selection.thresholds.extend(self.thresholds.iter().cloned());
         Ok(config)
+    }
+
+    /// The library and the user's own predicates, and a design to ask them of.
+    pub fn question(
+        &self,
+        design: &Path,
+        query: Option<Source>,
+        files: &mut Files,
+    ) -> Result<(Program, Facts), Problems> {
+        let config = self.config_for(design, files)?;
+        let own = rule_files(&config.rules, files)?;
+        let selection = Selection { thresholds: config.selection.thresholds, ..Selection::default() };
+        let program = Rulebook::load(&selection, &[], own, query, &files.limits)?.program;
+        complain_of_doubts(&program.warnings);
+        let design = railml::read(&files.open(design)?, &files.limits)?;
+        Ok((program, Facts::new(Arc::new(design), &files.limits)))
     }
 }
 

@@ -1,16 +1,13 @@
 //! `query`: the answers to one rule body, as a table.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::Status;
-use super::inputs::{Inputs, rule_files};
-use super::shared::{Shared, Tabular, complain_of_doubts, say};
-use crate::check::pending::facts::Station;
+use super::inputs::Inputs;
+use super::shared::{Shared, Tabular, say};
 use crate::datalog::{Answers, Evaluation, Host, Value};
-use crate::packs::Rulebook;
-use crate::project::Selection;
-use crate::railml;
-use crate::report::{Cell, Table, printable};
+use crate::report::{Cell, Format, Table, printable};
 use crate::source::{Problems, Source};
 
 #[derive(clap::Args)]
@@ -31,32 +28,33 @@ pub struct Query {
 impl Query {
     pub fn run(self) -> Result<Status, Problems> {
         let mut files = self.shared.files()?;
-        let config = self.inputs.config_for(&self.design, &mut files)?;
-        let own = rule_files(&config.rules, &mut files)?;
-        let selection = Selection { thresholds: config.selection.thresholds, ..Selection::default() };
-        let query = Source::new("query", self.query);
-        let rulebook = Rulebook::load(&selection, &[], own, Some(query), &files.limits)?;
-        complain_of_doubts(&rulebook.program.warnings);
-
-        let design = railml::read(&files.open(&self.design)?, &files.limits)?;
-        let station = Station::new(&design, &files.limits)?;
-        let answers = Evaluation::new(&rulebook.program, &station, &files.limits).query()?;
-        let table = table(&answers, &station);
+        let (program, facts) =
+            self.inputs.question(&self.design, Some(Source::new("query", self.query)), &mut files)?;
+        let table = table(&Evaluation::new(&program, &facts, &files.limits).query()?, &facts);
         let format = self.shared.format();
-        self.shared.write(&files, |out| match (format, table.columns.len(), table.rows.len()) {
-            (Tabular::Human, 0, rows) => writeln!(out, "{}", if rows == 0 { "no" } else { "yes" }),
-            (Tabular::Human, _, 0) => writeln!(out, "no answers"),
-            (Tabular::Human, _, rows) => {
-                table.render(format.into(), out)?;
-                writeln!(out, "\n{rows} answer{}", if rows == 1 { "" } else { "s" })
-            }
+        if let (Tabular::Csv, Some(note)) = (format, &table.note) {
+            say(format_args!("note: {}", printable(note)));
+        }
+        self.shared.write(&files, |out| match format {
+            Tabular::Human => for_people(table, out),
             _ => table.render(format.into(), out),
         })?;
-        if let Some(reason) = &answers.lacking {
-            say(format_args!("note: the answers may not be the whole truth: {}", printable(reason)));
-        }
         Ok(Status::Clean)
     }
+}
+
+fn for_people(mut table: Table, out: &mut dyn Write) -> io::Result<()> {
+    let note = table.note.take();
+    match (table.columns.len(), table.rows.len()) {
+        (0, 0) => writeln!(out, "no")?,
+        (0, _) => writeln!(out, "yes")?,
+        (_, 0) => writeln!(out, "no answers")?,
+        (_, rows) => {
+            table.render(Format::Human, out)?;
+            writeln!(out, "\n{rows} answer{}", if rows == 1 { "" } else { "s" })?;
+        }
+    }
+    note.iter().try_for_each(|note| writeln!(out, "note: {}", printable(note)))
 }
 
 /// Where an answer is only possible, a last column says why. Its name cannot be that of a variable.

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shipped;
-use crate::check::pending::facts;
 use crate::datalog::{Header, NoFacts, Number, Program, Sources, Value};
+use crate::facts;
 use crate::project::{Proving, Selection, Word};
 use crate::report::{Finding, Input, InputRole, Report, Rule, Severity, Threshold};
 use crate::source::{Limits, Problems, Source};

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Listing, markdown};
-use crate::check::pending::facts::schema;
 use crate::cli::Status;
 use crate::cli::shared::{Shared, write_json};
 use crate::datalog::{Column, Definition, Holds, Program, Relation};
+use crate::facts::schema;
 use crate::packs::shipped;
 use crate::source::Problems;
 
