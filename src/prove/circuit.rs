@@ -38,6 +38,11 @@ impl Lit {
         self.0 & 1 == 1
     }
 
+    /// The word that is all ones if this literal is negated.
+    pub(super) fn sign_mask(self) -> u64 {
+        u64::from(self.0 & 1).wrapping_neg()
+    }
+
     /// This literal in another numbering, given the image of each node.
     pub(super) fn mapped(self, images: &[Self]) -> Self {
         images[self.node()] ^ self.is_negated()
@@ -187,7 +192,8 @@ impl Circuit {
         self.bads.len() - 1
     }
 
-    /// Suggests that `lit` is true in every frame. It is used only if it is proved.
+    /// Suggests that `lit` is true in every frame. It is used only if it is proved, and only if it is a
+    /// small formula over latches alone, or over their next values alone.
     pub fn hint(&mut self, lit: Lit) {
         self.hints.push(lit);
     }
@@ -215,5 +221,29 @@ impl Circuit {
             }
         }
         reached
+    }
+
+    /// For each node, whether it is anything more than the plain operand of one gate.
+    /// A gate that is not can be merged into the gate that uses it.
+    pub(super) fn stands_alone(&self) -> Vec<bool> {
+        let mut uses = vec![0u8; self.nodes.len()];
+        let mut count = |lit: Lit, weight| uses[lit.node()] = uses[lit.node()].saturating_add(weight);
+        for (index, node) in self.nodes.iter().enumerate() {
+            match *node {
+                Node::And(a, b) => [a, b].into_iter().for_each(|lit| count(lit, 1 + u8::from(lit.is_negated()))),
+                _ => count(Lit::of(index), 2),
+            }
+        }
+        let nexts = self.latches.iter().map(|latch| &latch.next);
+        nexts.chain(&self.constraints).chain(&self.bads).for_each(|&lit| count(lit, 2));
+        uses.into_iter().map(|uses| uses != 1).collect()
+    }
+
+    /// The latch that `lit` is, or is the negation of.
+    pub(super) fn latch_of(&self, lit: Lit) -> Option<&Latch> {
+        match self.nodes[lit.node()] {
+            Node::Latch(latch) => Some(&self.latches[latch as usize]),
+            _ => None,
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::Lit;
+use super::Proof;
 
 #[derive(Clone, Default)]
 pub struct Options<'a> {
@@ -82,19 +82,21 @@ impl Engine {
 pub struct Trace {
     /// The latches with no defined first value that start true, by number, ascending.
     pub initially_true: Vec<u32>,
-    /// The true inputs of each frame, by number, ascending.
-    pub frames: Vec<Vec<u32>>,
+    /// The true inputs of each frame, by number, ascending. Traces share the frames that they have in common.
+    pub frames: Vec<Arc<[u32]>>,
 }
 
-/// Steps of induction, each of which may rely on those before it.
-#[derive(Clone, Debug, Default)]
-pub struct Proof {
-    pub(super) steps: Vec<Step>,
-}
-
-/// Clauses that hold in the first `depth` frames, and in any frame that follows `depth` frames in which all hold.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Step {
-    pub depth: usize,
-    pub clauses: Vec<Vec<Lit>>,
+impl Trace {
+    /// Adds a frame in which these inputs have these values, and the others stay as they were.
+    pub(super) fn push(&mut self, settings: impl IntoIterator<Item = (u32, bool)>) {
+        let mut inputs = self.frames.last().map_or(Vec::new(), |frame| frame.to_vec());
+        for (input, value) in settings {
+            match (inputs.binary_search(&input), value) {
+                (Err(position), true) => inputs.insert(position, input),
+                (Ok(position), false) => drop(inputs.remove(position)),
+                _ => {}
+            }
+        }
+        self.frames.push(inputs.into());
+    }
 }

@@ -110,7 +110,7 @@ fn a_trace_that_the_interpreter_does_not_confirm_is_no_violation() {
     let grounding = grounded("input a, b; q := a;", r#"always p: !"q". assume only-a: !"b"."#);
     let model = Model::of(&grounding);
     let confirms = |inputs: &[u32]| {
-        let trace = prove::Trace { frames: vec![inputs.to_vec()], ..prove::Trace::default() };
+        let trace = prove::Trace { frames: vec![inputs.into()], ..prove::Trace::default() };
         model.confirms((&grounding.conditions[0]).into(), &trace)
     };
     assert_eq!([confirms(&[0]), confirms(&[]), confirms(&[0, 1])], [true, false, false]);
