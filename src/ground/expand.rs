@@ -50,8 +50,6 @@ pub struct Expander<'a, 'e> {
     pub formulas: Formulas,
     /// Collects what is found while a formula is grounded, for the caller to take.
     pub gaps: Vec<Gap>,
-    /// Counts each `forall` and `exists` that ranged over nothing.
-    pub empty_ranges: usize,
     pub states: States,
     pub wanted: Vec<Wanted>,
     pub unknown_names: Vec<UnknownName>,
@@ -74,7 +72,6 @@ impl<'a, 'e> Expander<'a, 'e> {
             request,
             formulas: Formulas::default(),
             gaps: Vec::new(),
-            empty_ranges: 0,
             states: States::default(),
             wanted: Vec::new(),
             unknown_names: Vec::new(),
@@ -126,7 +123,6 @@ impl<'a, 'e> Expander<'a, 'e> {
 
     fn range(&mut self, body: BodyId, inner: &datalog::Formula, scope: Scope) -> Result<Box<[Formula]>, Problem> {
         let answers = self.answers(body, scope.values)?;
-        self.empty_ranges += usize::from(answers.is_empty());
         (self.request.limits.check(Limit::Tuples, self.formulas.count() + answers.len()))
             .map_err(|problem| problem.label(scope.location.clone(), "while this was grounded"))?;
         answers.iter().map(|answer| self.formula(inner, Scope { values: &answer.values, ..scope })).collect()

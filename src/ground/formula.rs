@@ -50,6 +50,7 @@ struct Entry {
     node: Node,
     /// The earliest and the latest scan that it reads, counted from its own.
     reach: (i32, i32),
+    has_empty_range: bool,
 }
 
 /// Formulas that share their parts, so that a state is grounded once however often it is used.
@@ -77,8 +78,17 @@ impl Formulas {
         let reaches = node.parts().iter().map(|part| self.0[part.0 as usize].reach);
         let (first, last) = reaches.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
         let shift = if let Node::Shift(scans, _) = node { scans } else { 0 };
-        self.0.push(Entry { node, reach: (first.saturating_add(shift), last.saturating_add(shift)) });
+        let has_empty_range = match node.parts() {
+            [] => matches!(node, Node::All(_) | Node::Any(_)),
+            parts => parts.iter().any(|&part| self.has_empty_range(part)),
+        };
+        self.0.push(Entry { node, reach: (first.saturating_add(shift), last.saturating_add(shift)), has_empty_range });
         Formula(self.0.len() as u32 - 1)
+    }
+
+    /// Whether a `forall` or an `exists` in it ranged over nothing.
+    pub fn has_empty_range(&self, formula: Formula) -> bool {
+        self.0[formula.0 as usize].has_empty_range
     }
 
     pub fn window(&self, formula: Formula) -> Window {

@@ -133,7 +133,6 @@ impl Grounder<'_, '_> {
             }
             omissions.entry(unchecked.reason).or_default().extend(unchecked.objects);
         }
-        let empty_ranges = self.expander.empty_ranges;
         let mut unnamed: BTreeMap<usize, BTreeSet<u32>> = BTreeMap::new();
         for &clause in clauses {
             for binding in self.bindings(clause, instances.len(), &mut omissions)? {
@@ -168,8 +167,9 @@ impl Grounder<'_, '_> {
             omissions.insert(self.needs(unnamed.into_keys()), BTreeSet::new());
         }
         // A `forall` over nothing is true of any ladder. If that is all there is, nothing was checked.
-        if self.expander.empty_ranges > empty_ranges && self.needed_names.is_empty() {
-            let mut judge = Judge::new(&self.expander.formulas, |_, _| None);
+        let formulas = &self.expander.formulas;
+        if instances.iter().any(|instance| formulas.has_empty_range(instance.formula)) {
+            let mut judge = Judge::new(formulas, |_, _| None);
             if instances.iter().all(|instance| judge.value(instance.formula, 0) == Some(true)) {
                 instances.clear();
             }
