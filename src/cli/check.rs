@@ -35,7 +35,7 @@ pub struct Check {
     why: bool,
 
     /// Check again whenever an input is saved, and show what is new and what is fixed
-    #[arg(long)]
+    #[arg(long, conflicts_with = "certificate")]
     watch: bool,
 
     #[command(flatten)]
@@ -71,8 +71,11 @@ impl Check {
             return watch::forever(&self.reporting, |files| self.report(files, &mut verifier));
         }
         let mut files = self.reporting.shared.files()?;
+        self.proving.reserve(&mut files)?;
         let report = self.report(&mut files, &mut verifier)?;
-        Ok(self.reporting.write(&files, &report)?)
+        let status = self.reporting.write(&files, &report)?;
+        self.proving.certify(&files, &verifier, &report)?;
+        Ok(status)
     }
 
     /// Fails only if no design at all could be checked.

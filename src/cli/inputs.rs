@@ -80,6 +80,10 @@ pub fn configure(path: Option<&Path>, files: &mut Files) -> Result<Config, Probl
 }
 
 impl Inputs {
+    pub fn names_rules(&self) -> bool {
+        !self.rules.is_empty()
+    }
+
     /// The configuration for a design or a ladder, with these options laid over it.
     pub fn config_for(&self, input: &Path, files: &mut Files) -> Result<Config, Problems> {
         let path = self.configuration.path(parent(input), files);

@@ -1,15 +1,20 @@
 //! The command line: one file a command.
 
 mod check;
+mod export;
 mod facts;
 pub mod inputs;
+mod mutate;
+mod naming;
 mod prove;
 pub mod proving;
 mod query;
+mod recheck;
 mod routes;
 mod rules;
 pub mod shared;
 mod shell;
+mod subject;
 mod watch;
 
 use std::process::ExitCode;
@@ -41,6 +46,14 @@ enum Command {
     Check(Box<check::Check>),
     /// Prove conditions on a ladder, or decide an AIGER circuit
     Prove(Box<prove::Prove>),
+    /// Write the naming lines that the principles still need, to fill in
+    Naming(Box<naming::Naming>),
+    /// Drop and invert contacts, and report which changes no principle notices
+    Mutate(Box<mutate::Mutate>),
+    /// Verify the proofs in a certificate, with no search
+    Recheck(Box<recheck::Recheck>),
+    /// Write a ladder as text, or with its conditions as AIGER or DIMACS
+    Export(Box<export::Export>),
     /// Derive the control table from the layout alone
     Routes(routes::Routes),
     /// Ask a question of a design, in the rule language
@@ -62,6 +75,10 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Prove(command) => command.run(),
             Self::Routes(command) => command.run(),
+            Self::Naming(command) => command.run(),
+            Self::Mutate(command) => command.run(),
+            Self::Recheck(command) => command.run(),
+            Self::Export(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),

@@ -1,23 +1,17 @@
-//! `prove`: the conditions of a ladder.
-
-use std::path::PathBuf;
+//! `prove`: the conditions of a ladder, or the bad states of an AIGER circuit.
 
 use super::Status;
-use super::inputs::{Choice, Grounded, Inputs};
+use super::inputs::Grounded;
 use super::proving::Proving;
 use super::shared::Reporting;
+use super::subject::{Loaded, Subject};
 use crate::source::Problems;
 use crate::verify::{Options, Verifier};
 
 #[derive(clap::Args)]
 pub struct Prove {
-    ladder: PathBuf,
-
     #[command(flatten)]
-    choice: Choice,
-
-    #[command(flatten)]
-    inputs: Inputs,
+    subject: Subject,
 
     #[command(flatten)]
     proving: Proving,
@@ -30,11 +24,26 @@ impl Prove {
     pub fn run(self) -> Result<Status, Problems> {
         let mut verifier = Verifier::new(Options::default());
         let mut files = self.reporting.shared.files()?;
-        let (ladder, rules) = (files.open(&self.ladder)?, (&self.inputs, &self.choice));
-        let Grounded { grounding, mut report, options } =
-            Grounded::load(ladder, None, rules, |options| self.proving.apply(options), &mut files)?;
-        verifier.options = options;
-        report.merge(verifier.verify(&grounding)?);
-        Ok(self.reporting.write(&files, &report)?)
+        self.proving.reserve(&mut files)?;
+        let command_line = |options: &mut Options| {
+            self.proving.apply(options);
+            options.drawings = self.reporting.shared.format().needs_plan();
+        };
+        let (mut report, verdicts) = match self.subject.with_conditions(&mut files, command_line)? {
+            Loaded::Ladder(grounded) => {
+                let Grounded { grounding, report, options } = *grounded;
+                verifier.options = options;
+                (report, verifier.verify(&grounding)?)
+            }
+            Loaded::Circuit(loaded) => {
+                let (aiger, report, options) = *loaded;
+                verifier.options = options;
+                (report, verifier.verify_aiger(aiger)?)
+            }
+        };
+        report.merge(verdicts);
+        let status = self.reporting.write(&files, &report)?;
+        self.proving.certify(&files, &verifier, &report)?;
+        Ok(status)
     }
 }

@@ -1,6 +1,7 @@
 //! The options of the commands that read a ladder, and what shows while the prover runs.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -8,8 +9,11 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::ladder::{CoilOrder, parse_duration};
-use crate::prove::Progress;
-use crate::verify::{Observer, Options};
+use crate::project::Files;
+use crate::prove::{Certificate, Progress};
+use crate::report::{InputRole, Report};
+use crate::source::Problem;
+use crate::verify::{Observer, Options, Verifier};
 
 /// What decides the meaning of the ladder and its conditions.
 #[derive(clap::Args)]
@@ -52,6 +56,10 @@ pub struct Proving {
     #[arg(long)]
     vacuity: bool,
 
+    /// Store the proofs here, for `railcheck recheck`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+
     #[command(flatten)]
     effort: Effort,
 
@@ -84,6 +92,29 @@ impl Proving {
         self.effort.apply(options);
         self.meaning.apply(options);
     }
+
+    /// Announces the certificate, before any input is read.
+    pub fn reserve(&self, files: &mut Files) -> Result<(), Problem> {
+        self.certificate.iter().try_for_each(|path| files.reserve(path))
+    }
+
+    /// Writes the certificate for the run that the report tells of, if one is asked for.
+    pub fn certify(&self, files: &Files, verifier: &Verifier, report: &Report) -> Result<(), Problem> {
+        let Some(path) = &self.certificate else { return Ok(()) };
+        let designs = report.inputs.iter().filter(|input| input.role == InputRole::Design).count();
+        let (circuit, outcome) = verifier.evidence().filter(|_| designs <= 1).ok_or_else(|| {
+            Problem::new("no certificate was written").help("a certificate is for one ladder, and at most one design")
+        })?;
+        let text = Certificate::new(circuit, outcome, digests(report)).to_json();
+        files.write(path, |out| out.write_all(text.as_bytes()))
+    }
+}
+
+/// The names and digests of the files that a certificate is bound to.
+pub fn digests(report: &Report) -> Vec<(String, String)> {
+    let roles = [InputRole::Design, InputRole::Ladder, InputRole::Rules];
+    let inputs = report.inputs.iter().filter(|input| roles.contains(&input.role));
+    inputs.map(|input| (input.file.clone(), input.sha256.clone())).collect()
 }
 
 /// Seconds, or a time with its unit.

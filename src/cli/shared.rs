@@ -43,7 +43,7 @@ impl From<Tabular> for Format {
 pub struct Shared<F: ValueEnum + Default + Copy + Send + Sync + 'static = Plain> {
     /// The form of the results; the first is the default
     #[arg(long, value_enum)]
-    format: Option<F>,
+    pub format: Option<F>,
 
     /// Write the results here, not to standard output
     #[arg(short, long, value_name = "PATH")]

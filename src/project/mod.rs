@@ -12,6 +12,6 @@ mod word;
 pub use baseline::Baseline;
 pub use config::{CONFIG_NAME, Config, NamedPath, Proving, Selection};
 pub use files::Files;
-pub use folders::{designs_in, has_ending};
+pub use folders::{designs_in, has_ending, opens_as_design};
 pub use waivers::Waivers;
 pub use word::Word;

@@ -198,6 +198,14 @@ impl Circuit {
         self.hints.push(lit);
     }
 
+    pub fn input_name(&self, input: u32) -> Arc<str> {
+        self.inputs[input as usize].name.clone()
+    }
+
+    pub fn latch_name(&self, latch: u32) -> Arc<str> {
+        self.latches[latch as usize].name.clone()
+    }
+
     pub fn bad_count(&self) -> usize {
         self.bads.len()
     }

@@ -1,5 +1,6 @@
 //! Grounded conditions to verdicts: builds the circuit, runs the prover, and replays and explains each trace.
 
+mod aiger;
 mod cause;
 mod consistency;
 #[cfg(test)]
@@ -27,6 +28,7 @@ use crate::prove::{self, Circuit, Outcome, Progress};
 use crate::report::{self, Finding, Report, Verdict};
 use crate::source::Problems;
 
+pub use aiger::outline_aiger;
 use explain::Explainer;
 pub use model::Model;
 pub use mutate::{Mutant, Mutants, Trial};
