@@ -2,10 +2,15 @@
 
 mod blocks;
 mod duration;
+mod iec;
 mod influence;
 mod interpreter;
 mod mutation;
+mod plcopen;
 mod program;
+mod structured;
+#[cfg(test)]
+mod tests;
 mod text;
 mod warnings;
 mod westrace;
@@ -46,8 +51,12 @@ pub enum CoilOrder {
 ///
 /// Show only [`Program::source`] afterwards: it is `source` without the staff names and passwords.
 pub fn read(source: &Source, options: &Options, limits: &Limits) -> Result<Program, Problems> {
-    let mut program = if westrace::recognises(source.text()) {
+    let mut program = if source.text().trim_start().starts_with('<') {
+        plcopen::read(source, options, limits)?
+    } else if westrace::recognises(source.text()) {
         westrace::read(source, options)?
+    } else if structured::recognises(source) {
+        structured::read(source, options, limits)?
     } else {
         text::read(source, options, limits)?
     };

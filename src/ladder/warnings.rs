@@ -1,5 +1,7 @@
 //! What looks like a slip in a ladder, whatever the conditions are.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::Origin;
@@ -37,9 +39,9 @@ pub(super) const EDITOR_DEPENDENT: Kind = Kind {
 const WIDEST_GROUP: usize = 64;
 
 impl Program {
-    pub(super) fn warn(&mut self, kind: &Kind, variable: Var, message: String, places: &[(Span, &str)]) {
+    pub(super) fn warn(&mut self, kind: &Kind, variable: Arc<str>, message: String, places: &[(Span, &str)]) {
         let labels = places.iter().map(|&(span, text)| Label { location: self.source().at(span), text: text.into() });
-        let (Kind { id, title, help }, variable) = (kind, self[variable].name.clone());
+        let Kind { id, title, help } = kind;
         self.warnings.push(Warning { id, title, message, help, variable, labels: labels.collect() });
     }
 
@@ -50,7 +52,7 @@ impl Program {
         for (variable, span) in undriven.map(|contact| (contact.variable, contact.span)).collect::<Vec<_>>() {
             let taken = if self[variable].role == Role::Input { "is taken as an input" } else { "never changes" };
             let message = format!("nothing drives {}, so it {taken}", self[variable].name);
-            self.warn(&UNDRIVEN, variable, message, &[(span, "read here")]);
+            self.warn(&UNDRIVEN, self[variable].name.clone(), message, &[(span, "read here")]);
         }
     }
 
@@ -70,10 +72,10 @@ impl Program {
             }
             if first != span && !conditional && !self.sets_or_resets(target, value) && warned.insert(span) {
                 let places = [(span, "written again here"), (first, "first written here")];
-                self.warn(&WRITTEN_TWICE, target, format!("{name} is written twice in a scan"), &places);
+                self.warn(&WRITTEN_TWICE, name.clone(), format!("{name} is written twice in a scan"), &places);
             } else if let Some(value) = stuck[target.index()].filter(|_| first == span && warned.insert(span)) {
                 let message = format!("{name} can never change: it is always {value}");
-                self.warn(&NEVER_CHANGES, target, message, &[(span, "written here")]);
+                self.warn(&NEVER_CHANGES, name, message, &[(span, "written here")]);
             }
         }
     }

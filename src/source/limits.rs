@@ -14,10 +14,11 @@ pub enum Limit {
     Routes,
     Tuples,
     Conditions,
+    LadderCalls,
 }
 
 impl Limit {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::FileSize,
         Self::ArchiveSize,
         Self::Nesting,
@@ -25,6 +26,7 @@ impl Limit {
         Self::Routes,
         Self::Tuples,
         Self::Conditions,
+        Self::LadderCalls,
     ];
 
     /// The name, what is counted, and the default.
@@ -37,6 +39,7 @@ impl Limit {
             Self::Routes => ("routes", "derived routes", 100_000),
             Self::Tuples => ("tuples", "derived facts", 20_000_000),
             Self::Conditions => ("conditions", "conditions", 2_000_000),
+            Self::LadderCalls => ("ladder-calls", "steps inside function blocks", 2_000_000),
         }
     }
 
