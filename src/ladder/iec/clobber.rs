@@ -12,6 +12,7 @@ impl Lowering<'_> {
         match slot {
             Slot::Bit(variable)
                 if self.bits.constants.contains(&variable) || self.bits.field_inputs.contains(&variable) => {}
+            Slot::Bit(variable) if !self.bits.clobbered.insert(variable) => {}
             Slot::Bit(variable) => self.program.taint(variable, self.problem(why)),
             Slot::Opaque(index) => {
                 self.opaques[index].writes.push(Value::Bit(Expr::FALSE));

@@ -75,6 +75,7 @@ struct Bits {
     field_inputs: FxHashSet<Var>,
     constants: FxHashSet<Var>,
     temporaries: FxHashSet<Var>,
+    clobbered: FxHashSet<Var>,
     initialised: FxHashMap<Var, bool>,
     /// Those whose declaration suggests that the program writes them.
     expect_writer: FxHashSet<Var>,

@@ -116,6 +116,9 @@ impl<'a> Lowering<'a> {
 
     fn declare(&mut self, owner: usize, declaration: &Declaration) -> Slot {
         let Declaration { name, span, section, type_name, .. } = declaration;
+        if name.is_empty() || name.contains(char::is_control) {
+            self.fail(Problem::new("this variable has no proper name"), *span);
+        }
         let names = self.member_names(owner, name);
         let address = declaration.address.as_deref().and_then(normal_address);
         let called = self.instances[owner].called;

@@ -19,9 +19,8 @@ pub(super) use parser::{Parser, mentioned};
 const UNITS: [(&str, UnitKind); 3] =
     [("PROGRAM", UnitKind::Program), ("FUNCTION_BLOCK", UnitKind::FunctionBlock), ("FUNCTION", UnitKind::Function)];
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("VAR", Section::Local),
-    ("VAR_STAT", Section::Local),
     ("VAR_TEMP", Section::Temporary),
     ("VAR_INPUT", Section::Input),
     ("VAR_OUTPUT", Section::Output),

@@ -142,6 +142,6 @@ fn an_expiry_is_told_in_its_scan_and_only_then() {
 
 #[test]
 fn a_long_timer_is_small() {
-    let size = |options| try_with("q := on_delay(a, 24 h);", options).unwrap().variables().len();
+    let size = |options: &Options| try_with("q := on_delay(a, 24 h);", options).unwrap().variables().len();
     assert!(size(&Options::default()) < 10 && size(&EXACT) < 30);
 }
