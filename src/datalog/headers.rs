@@ -74,9 +74,8 @@ pub fn attach(loader: &mut Loader, items: Vec<Item>) {
                     loose.push((predicate, location));
                 }
             }
-            Kind::Principle { assumed, span, formula, body, variables } => {
-                let Some(claim) = headers.claims.get(&Symbol::new(location.text())).filter(|claim| claim.unit == unit)
-                else {
+            Kind::Principle { id, assumed, span, formula, body, clauses, variables } => {
+                let Some(claim) = headers.claims.get(&id).filter(|claim| claim.unit == unit) else {
                     continue;
                 };
                 let principle = Principle {
@@ -86,9 +85,9 @@ pub fn attach(loader: &mut Loader, items: Vec<Item>) {
                     body,
                     variables,
                 };
-                let (program, bodies) = (&mut headers.loader.program, principle.bodies());
-                if !bodies.is_empty() {
-                    program.rules.entry(principle.header.id.clone()).or_default().bodies.extend(bodies);
+                let program = &mut headers.loader.program;
+                if !clauses.is_empty() {
+                    program.rules.entry(principle.header.id.clone()).or_default().bodies.extend(clauses);
                 }
                 if assumed { &mut program.assumptions } else { &mut program.principles }.push(principle);
             }
@@ -116,9 +115,9 @@ impl Headers<'_, '_> {
             (&Kind::Rule { name, clause }, Some(fields)) if kind_of(fields) == RULE => {
                 (rule_id(fields, name), Role::Regulation, self.loader.program.clauses[clause].location.clone())
             }
-            (&Kind::Principle { assumed, span, .. }, _) => {
+            (&Kind::Principle { id, assumed, span, .. }, _) => {
                 let role = if assumed { Role::Assumption } else { Role::Principle };
-                (Symbol::new(item.location.text()), role, item.location.source.at(span))
+                (id, role, item.location.source.at(span))
             }
             _ => return,
         };

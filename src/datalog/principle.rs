@@ -112,20 +112,4 @@ impl Formula {
         };
         list.iter().chain(last)
     }
-
-    /// The clauses of every `forall` and `exists` in it.
-    pub(super) fn bodies(&self) -> Vec<usize> {
-        let mut bodies = Vec::new();
-        if let Self::Forall(body, _) | Self::Exists(body, _) = self {
-            bodies.push(body.0);
-        }
-        self.parts().for_each(|part| bodies.append(&mut part.bodies()));
-        bodies
-    }
-}
-
-impl Principle {
-    pub(super) fn bodies(&self) -> Vec<usize> {
-        self.body.iter().map(|body| body.0).chain(self.formula.bodies()).collect()
-    }
 }

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::arithmetic::{Truth, equal};
 use super::execute::{Run, stopped};
-use super::plan::Gathering;
+use super::plan::{Gathering, Operand};
 use super::table::RowSet;
-use crate::datalog::syntax::Function;
+use crate::datalog::syntax::{Aggregate, Function};
 use crate::datalog::value::Word;
 use crate::datalog::{Number, Rows, Symbol, Value};
 use crate::source::{Limit, Problem};
@@ -26,7 +26,7 @@ impl Run<'_, '_> {
         let total = match earlier {
             Some(total) => total,
             None => {
-                let total = self.total(gathering, &self.answers(gathering, slots)?)?;
+                let total = self.total(gathering, slots)?;
                 gathering.totals.borrow_mut().insert(outer, total);
                 total
             }
@@ -39,47 +39,52 @@ impl Run<'_, '_> {
         Ok(Some(doubt))
     }
 
-    /// The distinct answers: the targets, and then the key.
-    fn answers(&self, gathering: &Gathering, slots: &mut [Word]) -> Result<Rows, Box<Problem>> {
-        let targets = &gathering.aggregate.targets;
+    fn total(&self, gathering: &Gathering, slots: &mut [Word]) -> Result<Total, Box<Problem>> {
+        let Aggregate { function, targets, .. } = gathering.aggregate;
+        // The sum so far, or why it is unknown.
+        let mut sum = Ok(Number::ZERO);
+        let mut add = |row: &[Word], doubt: Option<Symbol>| -> Result<(), Box<Problem>> {
+            let term = match doubt.or_else(|| row.iter().find_map(|word| word.doubt())) {
+                // Rows that differ only where they are unknown have become one, so they cannot even be counted.
+                Some(reason) => Err(reason),
+                None if *function == Function::Sum => self.number(row[0]),
+                None => Ok(Number::from(1)),
+            };
+            sum = match (sum, term) {
+                (Ok(sum), Ok(term)) => Ok(sum.plus(term).ok_or_else(|| self.overflow(targets[0].span))?),
+                (Err(reason), _) | (_, Err(reason)) => Err(reason),
+            };
+            Ok(())
+        };
+        // Each answer is the targets, and then the key.
         let (mut set, mut row) = (RowSet::new(targets.len() + gathering.key.len()), Vec::new());
         for (plan, own) in &gathering.plans {
+            let key: Vec<Operand> = gathering
+                .key
+                .iter()
+                .map(|&v| if own.contains(&v) { Operand::Variable(v) } else { Operand::Constant(ABSENT) })
+                .collect();
             stopped(self.run(plan, slots, None, &mut |slots, doubt| {
                 row.clear();
                 for target in targets {
                     row.push(self.evaluate(target, slots)?);
                 }
-                row.extend(
-                    gathering.key.iter().map(|variable| if own.contains(variable) { slots[*variable] } else { ABSENT }),
-                );
+                row.extend(key.iter().map(|operand| operand.get(slots)));
+                if gathering.is_distinct {
+                    return Ok(add(&row, doubt)?);
+                }
                 set.insert(&row, doubt);
                 if set.rows.count > self.store.limits.get(Limit::Tuples) { Err(self.too_many().into()) } else { Ok(()) }
             }))?;
         }
-        Ok(set.rows)
-    }
-
-    fn total(&self, gathering: &Gathering, rows: &Rows) -> Result<Total, Box<Problem>> {
-        let unknown = |reason| Ok(Some((Value::Unknown(reason).into(), None)));
-        let function = gathering.aggregate.function;
-        if let Function::Min | Function::Max = function {
-            return Ok(self.extreme(rows, if function == Function::Min { Ordering::Less } else { Ordering::Greater }));
-        }
-        // Rows that differ only where they are unknown have become one, so they cannot even be counted.
-        if let Some(reason) =
-            rows.doubts.iter().find_map(|doubt| *doubt).or_else(|| rows.words.iter().find_map(|word| word.doubt()))
-        {
-            return unknown(reason);
-        }
-        let mut sum = Number::ZERO;
-        for row in 0..rows.count {
-            let term = if function == Function::Sum { self.number(rows.row(row)[0]) } else { Ok(Number::from(1)) };
-            match term {
-                Ok(term) => sum = sum.plus(term).ok_or_else(|| self.overflow(gathering.aggregate.targets[0].span))?,
-                Err(reason) => return unknown(reason),
+        match function {
+            Function::Min => return Ok(self.extreme(&set.rows, Ordering::Less)),
+            Function::Max => return Ok(self.extreme(&set.rows, Ordering::Greater)),
+            Function::Count | Function::Sum => {
+                (0..set.rows.count).try_for_each(|row| add(set.rows.row(row), set.rows.doubt(row)))?
             }
         }
-        Ok(Some((Value::Number(sum).into(), None)))
+        Ok(Some((sum.map_or_else(Value::Unknown, Value::Number).into(), None)))
     }
 
     fn extreme(&self, rows: &Rows, better: Ordering) -> Total {

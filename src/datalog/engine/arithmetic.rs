@@ -11,10 +11,12 @@ use crate::source::{Problem, Span};
 /// `None` is false, `Some(None)` is certain, and otherwise it is in doubt for the reason given.
 pub type Truth = Option<Option<Symbol>>;
 
+#[inline]
 pub fn equal(one: Word, other: Word) -> Truth {
-    match one.doubt().or(other.doubt()) {
-        None => (one == other).then_some(None),
-        doubt => Some(doubt),
+    if one.is_unknown() || other.is_unknown() {
+        Some(one.doubt().or(other.doubt()))
+    } else {
+        (one == other).then_some(None)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Stops a recursion that makes up new numbers for ever, such as a distance summed round a loop.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Store;
 use crate::datalog::Value;
@@ -11,6 +11,8 @@ use crate::source::Problem;
 /// Repeated halving and the like have settled by this round.
 const FIRST_ROUND: usize = 128;
 const FIRST_SIZE: usize = 100_000;
+/// How many of the newest rows are followed back.
+const SAMPLES: usize = 7;
 /// For a recursion with a bound on its numbers that it may never reach.
 const MOST_ROUNDS: usize = 1_000_000;
 
@@ -56,12 +58,18 @@ impl Watch {
         watch
     }
 
+    /// `round` counts from the start of a batch, and `size` is the number of rows so far.
     pub fn after_round(&mut self, store: &Store, round: usize, size: usize) -> Result<(), Box<Problem>> {
         let Some(inventor) = self.inventor else { return Ok(()) };
         let mut example = None;
         if !self.bounded && (round >= self.round || size >= self.size) {
             (self.round, self.size) = (self.round.max(round * 2), self.size.max(size * 2));
-            example = self.cycle(store, round)?;
+            let members = store.program.strata[self.stratum].iter();
+            let mut samples = members.flat_map(|&member| {
+                let newest = store.table(member).round(store.table(member).rounds());
+                newest.clone().step_by(newest.len().div_ceil(SAMPLES).max(1)).map(move |row| (member, row))
+            });
+            example = samples.find_map(|newest| cycle(store, newest).transpose()).transpose()?;
         }
         if example.is_none() && round < MOST_ROUNDS {
             return Ok(());
@@ -77,25 +85,24 @@ impl Watch {
         let help = "give the number a bound in the recursive clause, such as `D <= 2000`";
         Err(Box::new(problem.label(program.clauses[inventor].location.clone(), label).help(help)))
     }
+}
 
-    /// Follows the newest row back. If it comes from a row that differs only in its numbers, nothing stops a repeat.
-    fn cycle(&self, store: &Store, round: usize) -> Result<Option<String>, Box<Problem>> {
-        let mut members = store.program.strata[self.stratum].iter();
-        let newest = members.find_map(|&member| Some((member, store.table(member).round(round).last()?)));
-        let (mut at, mut seen, mut previous) = (newest, FxHashSet::default(), String::new());
-        while let Some((predicate, number)) = at {
-            let row = store.table(predicate).rows.row(number);
-            let others: Vec<Word> =
-                row.iter().copied().filter(|word| !matches!(word.value(), Value::Number(_))).collect();
-            let fact = store.fact(predicate, row);
-            if !seen.insert((predicate, others)) {
-                return Ok(Some(format!("{fact} leads to {previous}, and so on round a loop")));
-            }
-            previous = fact;
-            at = store.newest_premise(predicate, number)?;
+/// Follows a row back. If it comes from a row that differs only in its numbers, nothing stops a repeat.
+fn cycle(store: &Store, newest: (usize, usize)) -> Result<Option<String>, Box<Problem>> {
+    let (mut at, mut seen) = (Some(newest), FxHashMap::default());
+    while let Some((predicate, number)) = at {
+        let row = store.table(predicate).rows.row(number);
+        let others: Vec<Word> = row.iter().copied().filter(|word| !matches!(word.value(), Value::Number(_))).collect();
+        if let Some(later) = seen.insert((predicate, others), row) {
+            return Ok(Some(format!(
+                "{} leads to {}, and so on round a loop",
+                store.fact(predicate, row),
+                store.fact(predicate, later)
+            )));
         }
-        Ok(None)
+        at = store.newest_premise(predicate, number)?;
     }
+    Ok(None)
 }
 
 /// The new variable and its expression, if the literal computes one from those carried.

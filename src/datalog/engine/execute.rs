@@ -149,7 +149,9 @@ impl Run<'_, '_> {
             }
             let Some(own) = unify(join.access, rows.row(number), slots) else { continue };
             let own = rows.doubt(number).or(own);
-            if !join.access.once {
+            if join.rest.is_empty() && !join.access.once {
+                sink(slots, join.doubt.or(own))?;
+            } else if !join.access.once {
                 self.run(join.rest, slots, join.doubt.or(own), sink)?;
             } else if own.is_none() || join.best.is_none() {
                 join.best = Some(own);
@@ -172,6 +174,7 @@ struct Join<'p, 'a> {
     best: Truth,
 }
 
+#[inline(always)]
 fn unify(access: &Access, row: &[Word], slots: &mut [Word]) -> Truth {
     let mut doubt = None;
     for &(column, operand) in &access.given {

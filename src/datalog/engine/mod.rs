@@ -2,6 +2,7 @@
 
 mod aggregate;
 mod arithmetic;
+mod derive;
 mod endless;
 mod execute;
 mod explain;

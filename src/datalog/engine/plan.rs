@@ -78,6 +78,8 @@ impl Operand {
 pub struct Gathering<'a> {
     pub aggregate: &'a Aggregate,
     pub result_is_given: bool,
+    /// No answer can come twice.
+    pub is_distinct: bool,
     /// The variables that tell one answer from another, and each alternative with those of them that it binds.
     pub key: Vec<Variable>,
     pub plans: Vec<(Plan<'a>, Vec<Variable>)>,
@@ -229,7 +231,21 @@ impl<'a> Planner<'_, 'a> {
         let mut key: Vec<Variable> = plans.iter().flat_map(|(_, own)| own).copied().collect();
         key.sort_unstable();
         key.dedup();
-        Gathering { aggregate, result_is_given: bound[aggregate.result], key, plans, totals: RefCell::default() }
+        // The host may repeat a row, and a derived table repeats only rows that were in doubt.
+        let is_set = |atom: &Atom| {
+            !self.store.program.predicates[atom.relation].clauses.is_empty()
+                && self.store.table(atom.relation).rows.doubts.is_empty()
+        };
+        let is_distinct = counts_answers
+            && matches!(&aggregate.nested.body[..], [only] if only.iter().filter_map(Literal::atom).all(is_set));
+        Gathering {
+            aggregate,
+            result_is_given: bound[aggregate.result],
+            is_distinct,
+            key,
+            plans,
+            totals: RefCell::default(),
+        }
     }
 }
 

@@ -1,16 +1,15 @@
-//! The tables of one evaluation, each fetched from the host or derived semi-naively when it is first needed.
+//! The tables of one evaluation, each fetched from the host or derived when it is first needed.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::endless::Watch;
 use super::execute::Run;
-use super::plan::{Access, Plan, Planner, Plans, Window};
+use super::plan::{Access, Planner, Plans};
 use super::table::{RowSet, Table};
 use crate::datalog::program::Origin;
-use crate::datalog::syntax::{Literal, variables_in};
+use crate::datalog::syntax::Literal;
 use crate::datalog::value::Word;
 use crate::datalog::{Host, Program, Rows, Symbol, Value};
 use crate::source::{Limit, Limits, Problem};
@@ -24,23 +23,14 @@ pub struct Store<'a> {
     pub program: &'a Program,
     pub host: &'a dyn Host,
     pub limits: Limits,
-    tables: Vec<Option<Table>>,
-    derived: usize,
+    pub(super) tables: Vec<Option<Table>>,
+    /// How many rows have been derived, to hold against the limit.
+    pub(super) derived: usize,
     /// By relation, and then by what was given.
     remembered: RefCell<FxHashMap<usize, Remembered>>,
     remembered_rows: Cell<usize>,
     /// The objects by id, and by name.
     directory: OnceCell<[FxHashMap<String, Vec<u32>>; 2]>,
-}
-
-/// One way in which a round of a recursion can derive something new.
-struct Variant<'a> {
-    member: usize,
-    clause: usize,
-    conjunction: &'a [Literal],
-    /// The recursive atom that reads only what the last round added. `None` where there is no recursive atom.
-    newest: Option<usize>,
-    plan: Plan<'a>,
 }
 
 impl<'a> Store<'a> {
@@ -177,81 +167,5 @@ impl<'a> Store<'a> {
 
     pub(super) fn is_in(&self, stratum: usize, literal: &Literal) -> bool {
         literal.atom().is_some_and(|atom| self.program.predicates[atom.relation].stratum == stratum)
-    }
-
-    fn variants(&self, stratum: usize) -> Vec<Variant<'a>> {
-        let (program, mut variants) = (self.program, Vec::new());
-        for (member, &predicate) in program.strata[stratum].iter().enumerate() {
-            for &clause in &program.predicates[predicate].clauses {
-                for conjunction in &program.clauses[clause].body {
-                    let variant = |newest| Variant { member, clause, conjunction, newest, plan: Vec::new() };
-                    let before = variants.len();
-                    variants.extend(
-                        (0..conjunction.len())
-                            .filter(|&place| self.is_in(stratum, &conjunction[place]))
-                            .map(Some)
-                            .map(variant),
-                    );
-                    if variants.len() == before {
-                        variants.push(variant(None));
-                    }
-                }
-            }
-        }
-        variants
-    }
-
-    fn plan_variant(&self, stratum: usize, variant: &Variant<'a>) -> Plan<'a> {
-        let planner = Planner { store: self, clause: &self.program.clauses[variant.clause] };
-        planner.plan(variant.conjunction, &planner.bound(&[]), &variables_in(&planner.clause.head), |place| {
-            match variant.newest {
-                Some(newest) if place == newest => Window::Last,
-                Some(newest) if place < newest && self.is_in(stratum, &variant.conjunction[place]) => {
-                    Window::BeforeLast
-                }
-                _ => Window::All,
-            }
-        })
-    }
-
-    fn derive(&mut self, stratum: usize) -> Result<(), Box<Problem>> {
-        let members = &self.program.strata[stratum];
-        let mut sets: Vec<RowSet> =
-            members.iter().map(|&member| RowSet::new(self.program.predicates[member].columns.len())).collect();
-        members.iter().zip(&sets).for_each(|(&member, set)| self.tables[member] = Some(Table::new(set.rows.clone())));
-        let (mut starts, mut steps): (Vec<_>, Vec<_>) =
-            self.variants(stratum).into_iter().partition(|variant| variant.newest.is_none());
-        let mut watch = Watch::new(self, stratum);
-        let mut derived = self.derived;
-        for round in 1_usize.. {
-            for variant in if round == 1 { &mut starts } else { &mut steps } {
-                // The tables grow, and with them the best order changes.
-                if round.is_power_of_two() {
-                    variant.plan = self.plan_variant(stratum, variant);
-                }
-                let (run, set) = (
-                    Run { store: self, clause: &self.program.clauses[variant.clause], round },
-                    &mut sets[variant.member],
-                );
-                let before = set.rows.count;
-                let most = before + self.limits.get(Limit::Tuples).saturating_sub(derived);
-                run.collect(std::slice::from_ref(&variant.plan), &mut run.slots(), set, most)?;
-                derived += set.rows.count - before;
-            }
-            if steps.is_empty() {
-                self.tables[members[0]] = sets.pop().map(|set| Table::new(set.rows));
-                break;
-            }
-            let mut grown = false;
-            for (&member, set) in members.iter().zip(&mut sets) {
-                grown |= self.tables[member].as_mut().is_some_and(|table| table.take_from(set));
-            }
-            if !grown {
-                break;
-            }
-            watch.after_round(self, round, derived - self.derived)?;
-        }
-        self.derived = derived;
-        Ok(())
     }
 }

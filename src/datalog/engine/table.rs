@@ -71,6 +71,7 @@ impl Index {
     }
 
     /// The rows that may have these values in the pattern's columns, the newest first.
+    #[inline]
     pub fn rows(&self, pattern: Columns, values: impl Iterator<Item = Word>) -> Chain<'_> {
         Chain { older: &self.older, row: self.newest.get(&hash(pattern, values)).copied().unwrap_or(NO_ROW) }
     }
@@ -96,6 +97,7 @@ impl Table {
         Self { distinct: vec![OnceCell::new(); rows.width], rows, rounds: Vec::new(), indexes: Indexes::new() }
     }
 
+    #[inline]
     pub fn index(&self, columns: Columns) -> &Index {
         let mut place = &self.indexes;
         loop {
@@ -134,6 +136,10 @@ impl Table {
         after(round.saturating_sub(1))..after(round)
     }
 
+    pub fn rounds(&self) -> usize {
+        self.rounds.len()
+    }
+
     pub fn round_of(&self, row: usize) -> usize {
         self.rounds.partition_point(|&count| count as usize <= row) + 1
     }
@@ -148,8 +154,13 @@ impl Table {
     /// Ends a round by taking what is new in the set, and tells whether there was anything.
     pub fn take_from(&mut self, set: &mut RowSet) -> bool {
         let before = self.rows.count;
-        for row in set.settled.drain(..).chain(set.taken..set.rows.count) {
-            self.rows.add(set.rows.row(row).iter().copied(), set.rows.doubt(row));
+        if set.rows.doubts.is_empty() {
+            self.rows.words.extend_from_slice(&set.rows.words[set.taken * set.rows.width..]);
+            self.rows.count += set.rows.count - set.taken;
+        } else {
+            for row in set.settled.drain(..).chain(set.taken..set.rows.count) {
+                self.rows.add(set.rows.row(row).iter().copied(), set.rows.doubt(row));
+            }
         }
         set.taken = set.rows.count;
         self.rounds.push(self.rows.count as u32);
@@ -178,6 +189,15 @@ impl RowSet {
         Self { rows: Rows::new(width), members: HashTable::new(), taken: 0, settled: Vec::new() }
     }
 
+    /// Empties the set, and keeps its room.
+    pub fn clear(&mut self) {
+        self.members.clear();
+        self.rows.words.clear();
+        self.rows.doubts.clear();
+        (self.rows.count, self.taken) = (0, 0);
+    }
+
+    #[inline]
     pub fn insert(&mut self, row: &[Word], doubt: Option<Symbol>) {
         let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
         let short = hash(0, row.iter().copied()) as u32;

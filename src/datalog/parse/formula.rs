@@ -29,8 +29,10 @@ impl Parser<'_> {
         }
         header::check_id(self.text(id), || self.source.at(id))?;
         self.advance();
+        let before = self.parsed.clauses.len();
         let (formula, body) = self.formula_and_body(&[])?;
-        Ok((id, Kind::Principle { assumed, span: self.since(start), formula, body, variables: self.variables.clone() }))
+        let (span, clauses, variables) = (self.since(start), before..self.parsed.clauses.len(), self.variables.clone());
+        Ok((id, Kind::Principle { id: Symbol::new(self.text(id)), assumed, span, formula, body, clauses, variables }))
     }
 
     pub(super) fn naming(&mut self) -> Parse<(Span, Kind)> {
@@ -50,7 +52,7 @@ impl Parser<'_> {
             // A missing full stop is the likelier cause of whatever would be found.
             _ if self.peek() != Token::Period => {}
             Some(body) => self.bind(body, &formula, bound, None, &mut Vec::new())?,
-            None if self.variables.is_empty() && formula.bodies().is_empty() => {}
+            None if self.variables.is_empty() => {}
             None => self.scope(&formula, bound, None, &mut Vec::new())?,
         }
         Ok((formula, body))

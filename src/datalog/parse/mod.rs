@@ -6,6 +6,8 @@ pub mod header;
 mod lexer;
 pub mod template;
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use self::header::Fields;
@@ -33,9 +35,23 @@ pub struct Item {
 }
 
 pub enum Kind {
-    Rule { name: Symbol, clause: usize },
-    Parameter { default: Constant },
-    Principle { assumed: bool, span: Span, formula: Formula, body: Option<BodyId>, variables: Vec<Symbol> },
+    Rule {
+        name: Symbol,
+        clause: usize,
+    },
+    Parameter {
+        default: Constant,
+    },
+    /// `clauses` are its body and those of its quantifiers.
+    Principle {
+        id: Symbol,
+        assumed: bool,
+        span: Span,
+        formula: Formula,
+        body: Option<BodyId>,
+        clauses: Range<usize>,
+        variables: Vec<Symbol>,
+    },
     Naming(Box<Naming>),
 }
 
@@ -191,8 +207,6 @@ impl<'a> Parser<'a> {
         for &(_, span) in self.tokens[first..self.next].iter().filter(|(token, _)| *token == Token::Word) {
             self.parsed.broken.insert(Symbol::new(&self.source.text()[span.range()]));
         }
-        // Its header's id is lost with it.
-        self.parsed.broken.insert(Symbol::new(""));
     }
 
     fn variable(&mut self, name: &str) -> Variable {

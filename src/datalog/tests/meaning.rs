@@ -197,5 +197,8 @@ fn principles_give_bindings_for_the_variables_that_they_use() {
     assert_eq!(first.header.id, "1st-rule");
     assert_eq!(seen, [("A-B 1".to_owned(), false), ("B-C 1".to_owned(), true)]);
     assert_eq!(evaluation.lacking_body(inner), None);
-    assert_eq!(evaluation.lacking_body(BodyId(other.bodies()[0])).as_deref(), Some("nothing is declared"));
+    assert_eq!(
+        evaluation.lacking_body(BodyId(program.rules[&other.header.id].bodies[0])).as_deref(),
+        Some("nothing is declared")
+    );
 }

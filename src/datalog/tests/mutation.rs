@@ -35,8 +35,8 @@ fn exercise(text: &str) -> bool {
         assert!(outcome.findings.iter().all(|finding| finding.why.is_some()), "a finding has no derivation");
     }
     for principle in &program.principles {
-        for body in principle.bodies() {
-            _ = evaluation.bindings(BodyId(body), &vec![None; principle.variables.len()]);
+        for &body in program.rules.get(&principle.header.id).iter().flat_map(|rule| &rule.bodies) {
+            _ = evaluation.bindings(BodyId(body), &vec![None; program.clauses[body].variables.len()]);
         }
     }
     true
