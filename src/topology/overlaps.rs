@@ -82,7 +82,7 @@ impl Railway {
                 let own = declared.and_then(|declared| declared.object);
                 let of = self.object(route.id);
                 let implied = || {
-                    Object::new(Kind::Overlap, format!("{}:overlap", of.id), format!("{}:overlap", of.name), of.span)
+                    Object::new(Kind::Overlap, format!("{}.overlap", of.id), format!("{}.overlap", of.name), of.span)
                 };
                 let id = own.unwrap_or(Derived::Overlap.id(overlaps.len()));
                 overlaps.push(Overlap {
