@@ -13,6 +13,7 @@ pub mod project;
 pub mod prove;
 pub mod railml;
 pub mod report;
+pub mod sketch;
 pub mod source;
 pub mod topology;
 pub mod verify;

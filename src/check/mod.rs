@@ -2,7 +2,6 @@
 
 pub mod library;
 mod objects;
-pub mod pending;
 mod regulations;
 mod suite;
 

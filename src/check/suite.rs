@@ -5,12 +5,12 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::Checker;
-use crate::check::pending::sketch;
 use crate::packs::cases::{self, Case, Expected};
 use crate::packs::{Rulebook, shipped};
 use crate::project::{Config, Selection, Word};
 use crate::railml::Version;
 use crate::report::{Object, Report, Verdict};
+use crate::sketch;
 use crate::source::{Limits, Problem, Problems, Source};
 use crate::verify::{Options, Verifier};
 

@@ -14,6 +14,7 @@ mod routes;
 mod rules;
 pub mod shared;
 mod shell;
+mod sketch;
 mod subject;
 mod watch;
 
@@ -63,6 +64,8 @@ enum Command {
     /// List, explain, write and test rules
     #[command(subcommand)]
     Rules(rules::Rules),
+    /// Write a layout in the notation of test cases as railML
+    Sketch(sketch::Sketch),
     /// Print the completion script for a shell
     Completions(shell::Completions),
     /// Print the man page
@@ -82,6 +85,7 @@ impl Command {
             Self::Query(command) => command.run(),
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),
+            Self::Sketch(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

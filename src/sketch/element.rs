@@ -55,12 +55,15 @@ impl Element {
 
     pub fn document(&self) -> String {
         let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
-        let written = writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None))).and_then(|()| self.write(&mut writer));
+        let written = writer
+            .write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))
+            .and_then(|()| self.write(&mut writer));
         written.map(|()| format!("{}\n", String::from_utf8_lossy(&writer.into_inner()))).unwrap_or_default()
     }
 
     fn write(&self, writer: &mut Writer<Vec<u8>>) -> std::io::Result<()> {
-        let start = BytesStart::new(self.name).with_attributes(self.attributes.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        let start = BytesStart::new(self.name)
+            .with_attributes(self.attributes.iter().map(|(name, value)| (name.as_str(), value.as_str())));
         if self.children.is_empty() {
             return writer.write_event(Event::Empty(start));
         }

@@ -13,7 +13,8 @@ use crate::source::{Location, Problems, Source};
 /// Writes a sketch as railML. One that says something which railML 2 cannot is always written as railML 3.
 pub fn railml(location: &Location, version: Version) -> Result<Source, Problems> {
     let sketch = parse::sketch(location)?;
-    let root = if version == Version::Two && !sketch.needs_three() { two::write(&sketch) } else { three::write(&sketch) };
+    let root =
+        if version == Version::Two && !sketch.needs_three() { two::write(&sketch) } else { three::write(&sketch) };
     Ok(Source::new(&format!("{} as railML", location.source.name()), root.document()))
 }
 
@@ -58,10 +59,21 @@ struct Item<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum What<'a> {
     /// Type and function are railML 2's words.
-    Signal { direction: Direction, kind: &'a str, function: Option<&'a str>, is_virtual: bool },
+    Signal {
+        direction: Direction,
+        kind: &'a str,
+        function: Option<&'a str>,
+        is_virtual: bool,
+    },
     /// Facing for a train that goes up the track.
-    Switch { facing: bool, branch: Side, by_hand: bool },
-    Crossing { slip: bool },
+    Switch {
+        facing: bool,
+        branch: Side,
+        by_hand: bool,
+    },
+    Crossing {
+        slip: bool,
+    },
     Detector,
     Clearance,
     Derailer,
@@ -92,13 +104,20 @@ impl<'a> Sketch<'a> {
     }
 
     fn needs_three(&self) -> bool {
-        let row_does = |route: &Route| !(route.excludes.is_empty() && route.at_stop.is_empty() && route.derailers.is_empty());
-        self.routes.iter().any(row_does) || self.tracks.iter().any(|track| track.unmeasured) || self.items().any(|item| item.what == What::Clearance)
+        let row_does =
+            |route: &Route| !(route.excludes.is_empty() && route.at_stop.is_empty() && route.derailers.is_empty());
+        self.routes.iter().any(row_does)
+            || self.tracks.iter().any(|track| track.unmeasured)
+            || self.items().any(|item| item.what == What::Clearance)
     }
 
     /// The side to which each switch branches.
     fn branches(&self) -> rustc_hash::FxHashMap<&'a str, Side> {
-        self.items().filter_map(|item| if let What::Switch { branch, .. } = item.what { Some((item.tag.id, branch)) } else { None }).collect()
+        self.items()
+            .filter_map(
+                |item| if let What::Switch { branch, .. } = item.what { Some((item.tag.id, branch)) } else { None },
+            )
+            .collect()
     }
 }
 

@@ -7,8 +7,22 @@ use crate::design::{Direction, Length, Lie, Side};
 use crate::source::{Location, Problem, Problems};
 
 const STATEMENTS: [&str; 16] = [
-    "track", "signal", "switch", "diamond", "slip", "detector", "clearance", "derailer", "balise", "level-crossing", "speed",
-    "gradient", "tunnel", "bridge", "section", "route",
+    "track",
+    "signal",
+    "switch",
+    "diamond",
+    "slip",
+    "detector",
+    "clearance",
+    "derailer",
+    "balise",
+    "level-crossing",
+    "speed",
+    "gradient",
+    "tunnel",
+    "bridge",
+    "section",
+    "route",
 ];
 const COLUMNS: [&str; 7] = ["set", "clear", "excludes", "stop", "off", "on", "overlap"];
 
@@ -55,11 +69,16 @@ impl<'a> Words<'a> {
             "route" => sketch.routes.push(self.route(tag)?),
             _ => {
                 let item = Item { tag, pos: self.metres("a position in metres")?, what: self.what(keyword)? };
-                let track = sketch.tracks.last_mut().ok_or_else(|| wrong(self.location, keyword, "a `track` must come first".to_owned()))?;
+                let track = sketch
+                    .tracks
+                    .last_mut()
+                    .ok_or_else(|| wrong(self.location, keyword, "a `track` must come first".to_owned()))?;
                 track.items.push(item);
             }
         }
-        self.rest.next().map_or(Ok(()), |extra| Err(wrong(self.location, extra, format!("`{extra}` has no meaning here"))))
+        self.rest
+            .next()
+            .map_or(Ok(()), |extra| Err(wrong(self.location, extra, format!("`{extra}` has no meaning here"))))
     }
 
     fn word(&mut self, wanted: &str) -> Result<&'a str, Problem> {
@@ -68,7 +87,10 @@ impl<'a> Words<'a> {
 
     fn number(&mut self, wanted: &str) -> Result<f64, Problem> {
         let word = self.word(wanted)?;
-        word.parse().ok().filter(|number: &f64| number.abs() < 1e9).ok_or_else(|| wrong(self.location, word, format!("`{word}` is not {wanted}")))
+        word.parse()
+            .ok()
+            .filter(|number: &f64| number.abs() < 1e9)
+            .ok_or_else(|| wrong(self.location, word, format!("`{word}` is not {wanted}")))
     }
 
     fn metres(&mut self, wanted: &str) -> Result<Length, Problem> {
@@ -143,7 +165,9 @@ impl<'a> Words<'a> {
                 ("excludes", _) => route.excludes.extend(ids),
                 ("stop", _) => route.at_stop.extend(ids),
                 ("overlap", [end, lies @ ..]) => route.overlap = Some((end, self.lies(lies)?)),
-                _ => route.derailers.extend(ids.iter().map(|&id| (id, if column == "off" { Lie::Normal } else { Lie::Reverse }))),
+                _ => route
+                    .derailers
+                    .extend(ids.iter().map(|&id| (id, if column == "off" { Lie::Normal } else { Lie::Reverse }))),
             }
         }
         Ok(route)
@@ -161,7 +185,8 @@ impl<'a> Words<'a> {
 
 /// Each branch and each joint must have just one track on it. A joint need be written on one side only.
 fn check_joints<'a>(location: &Location, sketch: &mut Sketch<'a>) -> Vec<Problem> {
-    let numbers: FxHashMap<&str, usize> = sketch.tracks.iter().enumerate().map(|(number, track)| (track.tag.id, number)).collect();
+    let numbers: FxHashMap<&str, usize> =
+        sketch.tracks.iter().enumerate().map(|(number, track)| (track.tag.id, number)).collect();
     let mut free: FxHashMap<(&str, Option<Direction>), &str> = FxHashMap::default();
     for item in sketch.items() {
         match item.what {
@@ -187,7 +212,10 @@ fn check_joints<'a>(location: &Location, sketch: &mut Sketch<'a>) -> Vec<Problem
     let mut unused: Vec<&str> = free.into_values().collect();
     unused.sort_by_key(|id| id.as_ptr());
     unused.dedup();
-    let lacks = |id| wrong(location, id, format!("no track is on the branch of `{id}`")).help(format!("add one, such as `track siding 300 from {id} to buffer`"));
+    let lacks = |id| {
+        wrong(location, id, format!("no track is on the branch of `{id}`"))
+            .help(format!("add one, such as `track siding 300 from {id} to buffer`"))
+    };
     problems.extend(unused.into_iter().map(lacks));
     problems
 }

@@ -13,11 +13,30 @@ type Port = (String, Direction);
 
 /// The containers of each part of the file, in the schema's order.
 const INFRASTRUCTURE: [&str; 13] = [
-    "balises", "borders", "bufferStops", "crossings", "derailersIS", "levelCrossingsIS", "overCrossings", "signalsIS", "speeds",
-    "switchesIS", "tracks", "trainDetectionElements", "underCrossings",
+    "balises",
+    "borders",
+    "bufferStops",
+    "crossings",
+    "derailersIS",
+    "levelCrossingsIS",
+    "overCrossings",
+    "signalsIS",
+    "speeds",
+    "switchesIS",
+    "tracks",
+    "trainDetectionElements",
+    "underCrossings",
 ];
-const INTERLOCKING: [&str; 8] =
-    ["tvdSections", "switchesIL", "derailersIL", "signalsIL", "routes", "conflictingRoutes", "routeRelations", "overlaps"];
+const INTERLOCKING: [&str; 8] = [
+    "tvdSections",
+    "switchesIL",
+    "derailersIL",
+    "signalsIL",
+    "routes",
+    "conflictingRoutes",
+    "routeRelations",
+    "overlaps",
+];
 
 struct Writer<'a> {
     lists: BTreeMap<&'static str, Vec<Element>>,
@@ -36,8 +55,15 @@ struct Cut<'a> {
 
 pub(super) fn write(sketch: &Sketch) -> Element {
     let tracks: Vec<Cut> = sketch.tracks.iter().map(Cut::new).collect();
-    let signals = sketch.items().filter(|item| matches!(item.what, What::Signal { .. })).map(|item| item.tag.id).collect();
-    let mut writer = Writer { lists: BTreeMap::new(), partners: FxHashMap::default(), branches: sketch.branches(), signals, ends: FxHashSet::default() };
+    let signals =
+        sketch.items().filter(|item| matches!(item.what, What::Signal { .. })).map(|item| item.tag.id).collect();
+    let mut writer = Writer {
+        lists: BTreeMap::new(),
+        partners: FxHashMap::default(),
+        branches: sketch.branches(),
+        signals,
+        ends: FxHashSet::default(),
+    };
     for (track, end) in tracks.iter().flat_map(|track| Direction::BOTH.map(|end| (track, end))) {
         match &track.track.ends[end as usize] {
             End::Joined(name, side) => writer.partners.extend([((*name, *side), track.port(end))]),
@@ -47,7 +73,12 @@ pub(super) fn write(sketch: &Sketch) -> Element {
     }
     tracks.iter().for_each(|track| writer.track(track));
     for (tag, limits) in &sketch.sections {
-        let limit = |id: &&str| reference(if writer.ends.contains(id) { "hasDemarcatingBufferstop" } else { "hasDemarcatingTraindetector" }, id);
+        let limit = |id: &&str| {
+            reference(
+                if writer.ends.contains(id) { "hasDemarcatingBufferstop" } else { "hasDemarcatingTraindetector" },
+                id,
+            )
+        };
         let section = designated("tvdSection", tag).holding(limits.iter().map(limit));
         writer.add("tvdSections", section);
     }
@@ -62,7 +93,11 @@ pub(super) fn write(sketch: &Sketch) -> Element {
         .holding(list("geometry", take(&["gradientCurves"])))
         .holding(list("functionalInfrastructure", take(&INFRASTRUCTURE)));
     let assets = list("assetsForIL", take(&INTERLOCKING)).map(|assets| assets.with("id", "assets"));
-    element("railML").with("xmlns", "https://www.railml.org/schemas/3.1").with("version", "3.1").holding([infrastructure]).holding(list("interlocking", assets))
+    element("railML")
+        .with("xmlns", "https://www.railml.org/schemas/3.1")
+        .with("version", "3.1")
+        .holding([infrastructure])
+        .holding(list("interlocking", assets))
 }
 
 fn named(name: &'static str, tag: &Tag) -> Element {
@@ -79,7 +114,11 @@ fn view(name: &'static str, id: &str) -> Element {
 
 impl<'a> Cut<'a> {
     fn new(track: &'a Track<'a>) -> Self {
-        let mut cuts: Vec<&Item> = track.items.iter().filter(|item| matches!(item.what, What::Switch { .. } | What::Crossing { .. })).collect();
+        let mut cuts: Vec<&Item> = track
+            .items
+            .iter()
+            .filter(|item| matches!(item.what, What::Switch { .. } | What::Crossing { .. }))
+            .collect();
         cuts.sort_by_key(|cut| (cut.pos, is_facing(cut), cut.tag.id));
         Self { track, cuts }
     }
@@ -112,11 +151,18 @@ impl<'a> Cut<'a> {
     }
 
     fn linear(&self, id: &str, from: Length, to: Length) -> Element {
-        let parts = (0..=self.cuts.len()).map(|number| (number, self.bounds(number))).filter(|&(_, (begin, end))| begin <= to && from <= end);
-        element("linearLocation").with("id", format!("{id}.along")).with("applicationDirection", "both").holding(parts.map(|(number, (begin, end))| {
-            let part = element("associatedNetElement").with("netElementRef", self.element(number)).with("keepsOrientation", true);
-            part.maybe("posBegin", (from > begin).then(|| (from - begin).metres())).maybe("posEnd", (to < end).then(|| (to - begin).metres()))
-        }))
+        let parts = (0..=self.cuts.len())
+            .map(|number| (number, self.bounds(number)))
+            .filter(|&(_, (begin, end))| begin <= to && from <= end);
+        element("linearLocation").with("id", format!("{id}.along")).with("applicationDirection", "both").holding(
+            parts.map(|(number, (begin, end))| {
+                let part = element("associatedNetElement")
+                    .with("netElementRef", self.element(number))
+                    .with("keepsOrientation", true);
+                part.maybe("posBegin", (from > begin).then(|| (from - begin).metres()))
+                    .maybe("posEnd", (to < end).then(|| (to - begin).metres()))
+            }),
+        )
     }
 }
 
@@ -130,7 +176,8 @@ impl<'a> Writer<'a> {
     }
 
     fn relate(&mut self, id: String, a: &Port, b: &Port, navigable: bool) -> String {
-        let relation = element("netRelation").with("id", &id).with("positionOnA", a.1 as u8).with("positionOnB", b.1 as u8);
+        let relation =
+            element("netRelation").with("id", &id).with("positionOnA", a.1 as u8).with("positionOnB", b.1 as u8);
         let relation = relation.with("navigability", if navigable { "Both" } else { "None" });
         self.add("netRelations", relation.holding([reference("elementA", &a.0), reference("elementB", &b.0)]));
         id
@@ -140,9 +187,21 @@ impl<'a> Writer<'a> {
         let track = cut.track;
         for number in 0..=cut.cuts.len() {
             let (begin, end) = cut.bounds(number);
-            self.add("netElements", element("netElement").with("id", cut.element(number)).maybe("length", (!track.unmeasured).then(|| (end - begin).metres())));
+            self.add(
+                "netElements",
+                element("netElement")
+                    .with("id", cut.element(number))
+                    .maybe("length", (!track.unmeasured).then(|| (end - begin).metres())),
+            );
         }
-        self.add("tracks", named("track", &track.tag).with("type", "mainTrack").holding([cut.linear(track.tag.id, Length::ZERO, track.length)]));
+        self.add(
+            "tracks",
+            named("track", &track.tag).with("type", "mainTrack").holding([cut.linear(
+                track.tag.id,
+                Length::ZERO,
+                track.length,
+            )]),
+        );
         for (end, pos) in [(Direction::Down, Length::ZERO), (Direction::Up, track.length)] {
             let at = |name, id: &str| element(name).with("id", id).holding([cut.spot(id, cut.last(end), pos, "both")]);
             match &track.ends[end as usize] {
@@ -150,7 +209,9 @@ impl<'a> Writer<'a> {
                 End::Buffer(id) => self.add("bufferStops", at("bufferStop", id)),
                 _ => {}
             }
-            if let Some(other) = self.partners.get(&(track.tag.id, Some(end))).cloned().filter(|other| cut.port(end) < *other) {
+            if let Some(other) =
+                self.partners.get(&(track.tag.id, Some(end))).cloned().filter(|other| cut.port(end) < *other)
+            {
                 self.relate(format!("{}.{}.joint", track.tag.id, super::end_word(end)), &cut.port(end), &other, true);
             }
         }
@@ -167,23 +228,47 @@ impl<'a> Writer<'a> {
         let branch = |name, relation| element(name).with("netRelationRef", relation);
         if let What::Switch { facing, branch: side, by_hand } = item.what {
             let (tip, straight) = if facing { (before, after) } else { (after, before) };
-let leg = self.partners[&(id, None)].clone();
-            let mut ways = [self.relate(format!("{id}.reverse"), &tip, &leg, true), self.relate(format!("{id}.normal"), &tip, &straight, true)];
+            let leg = self.partners[&(id, None)].clone();
+            let mut ways = [
+                self.relate(format!("{id}.reverse"), &tip, &leg, true),
+                self.relate(format!("{id}.normal"), &tip, &straight, true),
+            ];
             self.relate(format!("{id}.legs"), &straight, &leg, false);
             ways.rotate_left(usize::from(side == Side::Right));
-            let switch = named("switchIS", &item.tag).with("type", "ordinarySwitch").with("continueCourse", side_word(side.other()));
-            self.add("switchesIS", switch.holding([spot]).holding(["leftBranch", "rightBranch"].into_iter().zip(ways).map(|(name, way)| branch(name, way))));
+            let switch = named("switchIS", &item.tag)
+                .with("type", "ordinarySwitch")
+                .with("continueCourse", side_word(side.other()));
+            self.add(
+                "switchesIS",
+                switch
+                    .holding([spot])
+                    .holding(["leftBranch", "rightBranch"].into_iter().zip(ways).map(|(name, way)| branch(name, way))),
+            );
             return self.add("switchesIL", view("switchIL", id).with("isKeyLocked", by_hand));
         }
         let slip = item.what == What::Crossing { slip: true };
         let [entering, leaving] = Direction::BOTH.map(|side| self.partners[&(id, Some(side))].clone());
-        let ways = [(&before, &after, true), (&entering, &leaving, true), (&before, &leaving, slip), (&entering, &after, slip)];
-        let ways: Vec<String> = (1..).zip(ways).map(|(n, (a, b, navigable))| self.relate(format!("{id}.way{n}"), a, b, navigable)).collect();
+        let ways = [
+            (&before, &after, true),
+            (&entering, &leaving, true),
+            (&before, &leaving, slip),
+            (&entering, &after, slip),
+        ];
+        let ways: Vec<String> = (1..)
+            .zip(ways)
+            .map(|(n, (a, b, navigable))| self.relate(format!("{id}.way{n}"), a, b, navigable))
+            .collect();
         if !slip {
             return self.add("crossings", named("crossing", &item.tag).holding([spot]));
         }
-        let branches = ["straightBranch", "straightBranch", "turningBranch", "turningBranch"].into_iter().zip(ways).map(|(name, way)| branch(name, way));
-        self.add("switchesIS", named("switchIS", &item.tag).with("type", "doubleSwitchCrossing").holding([spot]).holding(branches));
+        let branches = ["straightBranch", "straightBranch", "turningBranch", "turningBranch"]
+            .into_iter()
+            .zip(ways)
+            .map(|(name, way)| branch(name, way));
+        self.add(
+            "switchesIS",
+            named("switchIS", &item.tag).with("type", "doubleSwitchCrossing").holding([spot]).holding(branches),
+        );
     }
 
     fn item(&mut self, cut: &Cut, item: &Item) {
@@ -191,7 +276,8 @@ let leg = self.partners[&(id, None)].clone();
         let number = cut.cuts.partition_point(|other| (other.pos, is_facing(other)) <= (*pos, false));
         let at = |name, direction| named(name, tag).holding([cut.spot(tag.id, number, *pos, direction)]);
         let along = |name, to| named(name, tag).holding([cut.linear(tag.id, *pos, to)]);
-        let alike = cut.track.items.iter().filter(|other| std::mem::discriminant(&other.what) == std::mem::discriminant(what));
+        let alike =
+            cut.track.items.iter().filter(|other| std::mem::discriminant(&other.what) == std::mem::discriminant(what));
         let next_change = || alike.map(|other| other.pos).filter(|other| other > pos).min().unwrap_or(cut.track.length);
         match *what {
             What::Signal { direction, kind, function, is_virtual } => {
@@ -205,12 +291,17 @@ let leg = self.partners[&(id, None)].clone();
                         other => other.unwrap_or(kind),
                     };
                     let id = format!("{}.il{}", tag.id, "2".repeat(n));
-                    let view = element("signalIL").with("id", id).with("function", function).with("isVirtual", is_virtual);
+                    let view =
+                        element("signalIL").with("id", id).with("function", function).with("isVirtual", is_virtual);
                     self.add("signalsIL", view.holding([reference("refersTo", tag.id)]));
                 }
             }
-            What::Detector => self.add("trainDetectionElements", at("trainDetectionElement", "both").with("type", "axleCounter")),
-            What::Clearance => self.add("trainDetectionElements", at("trainDetectionElement", "both").with("type", "clearancePoint")),
+            What::Detector => {
+                self.add("trainDetectionElements", at("trainDetectionElement", "both").with("type", "axleCounter"))
+            }
+            What::Clearance => {
+                self.add("trainDetectionElements", at("trainDetectionElement", "both").with("type", "clearancePoint"))
+            }
             What::Derailer => {
                 self.add("derailersIS", at("derailerIS", "both"));
                 self.add("derailersIL", view("derailerIL", tag.id));
@@ -218,9 +309,15 @@ let leg = self.partners[&(id, None)].clone();
             What::Balise => self.add("balises", at("balise", "both")),
             What::LevelCrossing => self.add("levelCrossingsIS", at("levelCrossingIS", "both")),
             What::Speed(speed) => self.add("speeds", along("speedSection", next_change()).with("maxSpeed", speed)),
-            What::Gradient(rise) => self.add("gradientCurves", along("gradientCurve", next_change()).with("gradient", rise)),
-            What::Tunnel(length) => self.add("overCrossings", along("overCrossing", *pos + length).with("constructionType", "tunnel")),
-            What::Bridge(length) => self.add("underCrossings", along("underCrossing", *pos + length).with("constructionType", "bridge")),
+            What::Gradient(rise) => {
+                self.add("gradientCurves", along("gradientCurve", next_change()).with("gradient", rise))
+            }
+            What::Tunnel(length) => {
+                self.add("overCrossings", along("overCrossing", *pos + length).with("constructionType", "tunnel"))
+            }
+            What::Bridge(length) => {
+                self.add("underCrossings", along("underCrossing", *pos + length).with("constructionType", "bridge"))
+            }
             What::Switch { .. } | What::Crossing { .. } => {}
         }
     }
@@ -238,13 +335,18 @@ let leg = self.partners[&(id, None)].clone();
             element(name).holding([reference("refersTo", target)])
         };
         let derailers = route.derailers.iter().map(|&(derailer, lie)| {
-            let position = element("relatedDerailerAndPosition").with("inPosition", if lie == Lie::Normal { "passablePosition" } else { "derailingPosition" });
-            element("requiredDerailerPosition").holding([position.holding([reference("refersToDerailer", format!("{derailer}.il"))])])
+            let position = element("relatedDerailerAndPosition")
+                .with("inPosition", if lie == Lie::Normal { "passablePosition" } else { "derailingPosition" });
+            element("requiredDerailerPosition")
+                .holding([position.holding([reference("refersToDerailer", format!("{derailer}.il"))])])
         });
         let signals = route.at_stop.iter().map(|signal| {
-            element("requiredSignalAspect").holding([element("relatedSignalAndAspect").holding([reference("refersToSignal", format!("{signal}.il"))])])
+            element("requiredSignalAspect").holding([
+                element("relatedSignalAndAspect").holding([reference("refersToSignal", format!("{signal}.il"))])
+            ])
         });
-        let relation = list("routeRelation", derailers.chain(signals)).map(|relation| relation.with("id", format!("{id}.needs")));
+        let relation =
+            list("routeRelation", derailers.chain(signals)).map(|relation| relation.with("id", format!("{id}.needs")));
         let row = designated("route", &route.tag)
             .holding(route.switches.iter().map(|lie| self.position("facingSwitchInPosition", lie)))
             .holding(route.sections.iter().map(|section| reference("hasTvdSection", section)))
@@ -254,11 +356,22 @@ let leg = self.partners[&(id, None)].clone();
         self.lists.entry("routeRelations").or_default().extend(relation);
         if !route.excludes.is_empty() {
             let others = route.excludes.iter().map(|other| reference("conflictsWithRoute", other));
-            self.add("conflictingRoutes", element("conflictingRoute").with("id", format!("{id}.conflicts")).holding([reference("refersToRoute", id)]).holding(others));
+            self.add(
+                "conflictingRoutes",
+                element("conflictingRoute")
+                    .with("id", format!("{id}.conflicts"))
+                    .holding([reference("refersToRoute", id)])
+                    .holding(others),
+            );
         }
         if let Some((limit, lies)) = &route.overlap {
-            let lies = lies.iter().map(|lie| element("requiresSwitchInPosition").holding([self.position("relatedSwitchAndPosition", lie)]));
-            let overlap = element("overlap").with("id", format!("{id}.overlap")).holding([reference("activeForApproachRoute", id)]).holding(lies);
+            let lies = lies.iter().map(|lie| {
+                element("requiresSwitchInPosition").holding([self.position("relatedSwitchAndPosition", lie)])
+            });
+            let overlap = element("overlap")
+                .with("id", format!("{id}.overlap"))
+                .holding([reference("activeForApproachRoute", id)])
+                .holding(lies);
             self.add("overlaps", overlap.holding([reference("isLimitedBy", limit)]));
         }
     }

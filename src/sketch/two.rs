@@ -15,7 +15,10 @@ pub(super) fn write(sketch: &Sketch) -> Element {
         }
     }
     let areas = sketch.sections.iter().map(|(tag, limits)| {
-        element("genericArea").tagged(tag).with("type", "trackSection").holding(limits.iter().map(|limit| reference("isLimitedBy", limit)))
+        element("genericArea")
+            .tagged(tag)
+            .with("type", "trackSection")
+            .holding(limits.iter().map(|limit| reference("isLimitedBy", limit)))
     });
     let branches = sketch.branches();
     let infrastructure = element("infrastructure")
@@ -23,7 +26,10 @@ pub(super) fn write(sketch: &Sketch) -> Element {
         .holding(list("tracks", sketch.tracks.iter().map(|one| track(one, &partners))))
         .holding(list("genericAreas", areas))
         .holding(list("routes", sketch.routes.iter().map(|one| route(one, &branches))));
-    element("railml").with("xmlns", "https://www.railml.org/schemas/2021").with("version", "2.5").holding([infrastructure])
+    element("railml")
+        .with("xmlns", "https://www.railml.org/schemas/2021")
+        .with("version", "2.5")
+        .holding([infrastructure])
 }
 
 fn connection_id(owner: &str, side: Option<Direction>) -> String {
@@ -31,23 +37,35 @@ fn connection_id(owner: &str, side: Option<Direction>) -> String {
 }
 
 fn track(track: &Track, partners: &Partners) -> Element {
-    let ends = [("trackBegin", Direction::Down, Length::ZERO), ("trackEnd", Direction::Up, track.length)].map(|(name, end, pos)| {
-        let content = match &track.ends[end as usize] {
-            End::Open(id) => Some(element("openEnd").with("id", id)),
-            End::Buffer(id) => Some(element("bufferStop").with("id", id)),
-            End::Loose => None,
-            End::Joined(other, side) => {
-                Some(element("connection").with("id", connection_id(track.tag.id, Some(end))).with("ref", connection_id(other, *side)))
-            }
-        };
-        element(name).with("id", format!("{}.{}", track.tag.id, end_word(end))).with("pos", pos.metres()).holding(content)
-    });
-    let group = |name| list(name, track.items.iter().filter(|one| container(one.what).0 == name).map(|one| item(one, partners)));
+    let ends = [("trackBegin", Direction::Down, Length::ZERO), ("trackEnd", Direction::Up, track.length)].map(
+        |(name, end, pos)| {
+            let content = match &track.ends[end as usize] {
+                End::Open(id) => Some(element("openEnd").with("id", id)),
+                End::Buffer(id) => Some(element("bufferStop").with("id", id)),
+                End::Loose => None,
+                End::Joined(other, side) => Some(
+                    element("connection")
+                        .with("id", connection_id(track.tag.id, Some(end)))
+                        .with("ref", connection_id(other, *side)),
+                ),
+            };
+            element(name)
+                .with("id", format!("{}.{}", track.tag.id, end_word(end)))
+                .with("pos", pos.metres())
+                .holding(content)
+        },
+    );
+    let group = |name| {
+        list(name, track.items.iter().filter(|one| container(one.what).0 == name).map(|one| item(one, partners)))
+    };
     let groups = |names: &[&'static str]| names.iter().filter_map(|&name| group(name)).collect::<Vec<_>>();
     element("track")
         .tagged(&track.tag)
         .holding([element("trackTopology").holding(ends).holding(group("connections"))])
-        .holding(list("trackElements", groups(&["speedChanges", "gradientChanges", "tunnels", "bridges", "levelCrossings"])))
+        .holding(list(
+            "trackElements",
+            groups(&["speedChanges", "gradientChanges", "tunnels", "bridges", "levelCrossings"]),
+        ))
         .holding(list("ocsElements", groups(&["signals", "trainDetectionElements", "balises", "derailers"])))
 }
 
@@ -76,15 +94,17 @@ fn item(item: &Item, partners: &Partners) -> Element {
     };
     let base = element(container(item.what).1).tagged(&item.tag).with("pos", item.pos.metres());
     match item.what {
-        What::Signal { direction, kind, function, is_virtual } => {
-            base.with("dir", direction.word()).with("type", kind).maybe("function", function).maybe("virtual", is_virtual.then_some(true))
-        }
-        What::Switch { facing, branch, by_hand } => {
-            base.maybe("remoteOperated", by_hand.then_some(false)).holding([connection(None, facing).with("course", side_word(branch))])
-        }
-        What::Crossing { slip } => {
-            base.maybe("type", slip.then_some("doubleSwitchCrossing")).holding(Direction::BOTH.map(|side| connection(Some(side), side == Direction::Up)))
-        }
+        What::Signal { direction, kind, function, is_virtual } => base
+            .with("dir", direction.word())
+            .with("type", kind)
+            .maybe("function", function)
+            .maybe("virtual", is_virtual.then_some(true)),
+        What::Switch { facing, branch, by_hand } => base
+            .maybe("remoteOperated", by_hand.then_some(false))
+            .holding([connection(None, facing).with("course", side_word(branch))]),
+        What::Crossing { slip } => base
+            .maybe("type", slip.then_some("doubleSwitchCrossing"))
+            .holding(Direction::BOTH.map(|side| connection(Some(side), side == Direction::Up))),
         What::Speed(speed) => base.with("vMax", speed),
         What::Gradient(slope) => base.with("slope", slope),
         What::Tunnel(length) | What::Bridge(length) => base.with("length", length.metres()),
@@ -94,7 +114,11 @@ fn item(item: &Item, partners: &Partners) -> Element {
 
 fn route(route: &Route, branches: &rustc_hash::FxHashMap<&str, Side>) -> Element {
     let position = |name, &(switch, lie): &(&str, Lie)| {
-        let word = if lie == Lie::Normal { "straight" } else { side_word(branches.get(switch).copied().unwrap_or(Side::Left)) };
+        let word = if lie == Lie::Normal {
+            "straight"
+        } else {
+            side_word(branches.get(switch).copied().unwrap_or(Side::Left))
+        };
         element(name).with("switchRef", switch).with("switchPosition", word)
     };
     element("route")

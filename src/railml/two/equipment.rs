@@ -43,10 +43,8 @@ pub(super) fn place<'a>(reader: &mut Reader<'a>, track: &Track<'a>) {
         match kind {
             Kind::Speed => {
                 let value = if node.value("vMax") == Some("end") { None } else { reader.number(node, "vMax") };
-                for way in Direction::BOTH.into_iter().filter(|&way| direction.is_none_or(|stated| stated == way)) {
-                    let profile = (node.value("profileRef"), node.value("etcsTrainCategory"));
-                    speeds.entry((way, profile)).or_default().push(Change { object, pos, value });
-                }
+                let profile = (node.value("profileRef"), node.value("etcsTrainCategory"));
+                speeds.entry((direction, profile)).or_default().push(Change { object, pos, value });
             }
             Kind::Gradient => gradients.push(Change { object, pos, value: reader.number(node, "slope") }),
             Kind::Tunnel | Kind::Bridge => {
@@ -64,7 +62,7 @@ pub(super) fn place<'a>(reader: &mut Reader<'a>, track: &Track<'a>) {
         group_speeds(reader, track);
     }
     for ((way, _), changes) in speeds {
-        hold(reader, track, changes, way, |speed| StretchKind::Speed(speed, Some(way)));
+        hold(reader, track, changes, way.unwrap_or(Direction::Up), |speed| StretchKind::Speed(speed, way));
     }
     hold(reader, track, gradients, Direction::Up, StretchKind::Gradient);
 }
