@@ -4,7 +4,10 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-const RAILCHECK: &str = env!("CARGO_BIN_EXE_railcheck");
+/// Set `RAILCHECK` to measure another build.
+fn railcheck() -> String {
+    std::env::var("RAILCHECK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_railcheck").to_owned())
+}
 
 struct Workload {
     title: &'static str,
@@ -64,7 +67,7 @@ fn main() {
         write("rules.pl", &format!(":- table {tabled}.\n{rules}\n{main}\n{facts}"));
 
         let query = format!("N = count {{ {goal} }}");
-        let ours = [RAILCHECK, "query", "line.xml", &query, "--rules", "rules.dl", "--format", "json"];
+        let ours = [&railcheck(), "query", "line.xml", &query, "--rules", "rules.dl", "--format", "json"];
         let (our_output, our_time) = fastest(folder.path(), &ours);
         let theirs = ["swipl", "-O", "--table-space=8g", "-g", "main", "-t", "halt", "rules.pl"];
         let (their_output, their_time) = fastest(folder.path(), &theirs);
@@ -97,7 +100,7 @@ fn prolog_facts(folder: &Path, name: &str, arity: usize) -> String {
     let variables = &["A", "B", "C"][..arity];
     let query = format!("{name}({})", variables.join(", "));
     let run =
-        Command::new(RAILCHECK).args(["query", "line.xml", &query, "--format", "json"]).current_dir(folder).output();
+        Command::new(railcheck()).args(["query", "line.xml", &query, "--format", "json"]).current_dir(folder).output();
     let mut facts = String::new();
     for row in rows(&String::from_utf8_lossy(&run.expect("railcheck").stdout)) {
         let values = variables.iter().map(|&variable| match row[variable].as_f64() {

@@ -33,7 +33,7 @@ struct Claim {
     unit: usize,
 }
 
-/// A header, which also covers the later clauses of its predicate in its file.
+/// A header, which also covers the later clauses of its predicate.
 struct Open {
     ids: Vec<String>,
     unchecked: bool,
@@ -66,7 +66,7 @@ pub fn attach(loader: &mut Loader, items: Vec<Item>) {
     for Item { unit, location, fields, kind } in items {
         match kind {
             Kind::Rule { name, clause } => {
-                let predicate = headers.loader.units[unit][&name];
+                let Some(predicate) = headers.loader.in_file(unit, name, &location) else { continue };
                 if let Some(fields) = fields {
                     headers.open(&fields, unit, predicate, clause);
                 }
@@ -282,13 +282,11 @@ impl Headers<'_, '_> {
         false
     }
 
-    /// Puts a clause under the last header of its predicate, if that is in the same file.
+    /// Puts a clause under the last header of its predicate, if there is one.
     fn cover(&mut self, predicate: usize, number: usize) -> bool {
         let program = &mut self.loader.program;
         let clause = &mut program.clauses[number];
-        let Some(open) = self.open.get(&predicate).filter(|open| open.location.source == clause.location.source) else {
-            return false;
-        };
+        let Some(open) = self.open.get(&predicate) else { return false };
         let mut columns = Vec::new();
         for ((name, line), column) in open.variables.iter().zip(&open.columns) {
             let in_body = || {

@@ -17,8 +17,8 @@ pub struct Loader<'a> {
     pub problems: Vec<Problem>,
     /// The words of whatever could not be parsed.
     pub broken: FxHashSet<Symbol>,
-    /// The predicates that each unit defines: the library, then the packs, then the user's files.
-    pub units: Vec<FxHashMap<Symbol, usize>>,
+    /// For the library, each pack and the user's files: the predicates of each name, one for each file that defines it.
+    units: Vec<FxHashMap<Symbol, Vec<usize>>>,
     parameters: FxHashMap<Symbol, Constant>,
 }
 
@@ -49,7 +49,7 @@ pub fn load(sources: &Sources, schema: &Schema, limits: &Limits) -> Result<Progr
             Kind::Principle { .. } | Kind::Naming(_) => {}
         }
     }
-    loader.program.common.extend(&loader.units[LIBRARY]);
+    loader.program.common.extend(loader.units[LIBRARY].iter().map(|(&name, predicates)| (name, predicates[0])));
     loader.override_parameters();
     headers::attach(&mut loader, items);
     (0..loader.program.clauses.len()).for_each(|clause| loader.resolve(clause));
@@ -76,6 +76,38 @@ impl Loader<'_> {
         self.sources.packs.get(unit.checked_sub(1)?).map(|(name, _)| name.clone())
     }
 
+    fn first_clause(&self, predicate: usize) -> &Location {
+        &self.program.clauses[self.program.predicates[predicate].clauses[0]].location
+    }
+
+    /// The predicate of this name that is defined in the same file as the location.
+    pub fn in_file(&self, unit: usize, name: Symbol, location: &Location) -> Option<usize> {
+        self.units[unit]
+            .get(&name)?
+            .iter()
+            .copied()
+            .find(|&predicate| self.first_clause(predicate).source == location.source)
+    }
+
+    /// Looks in the file, its unit, the library and the host, in that order.
+    fn look_up(&self, unit: usize, name: Symbol, location: &Location) -> Result<Option<usize>, Problem> {
+        if let Some(own) = self.in_file(unit, name, location) {
+            return Ok(Some(own));
+        }
+        match self.units[unit].get(&name).or(self.units[LIBRARY].get(&name)).map(Vec::as_slice) {
+            None => Ok(self.program.common.get(&name).copied()),
+            Some(&[only]) => Ok(Some(only)),
+            Some(several) => {
+                let problem =
+                    Problem::new(format!("several files define `{name}`")).label(location.clone(), "which is meant?");
+                let problem = several
+                    .iter()
+                    .fold(problem, |problem, &one| problem.label(self.first_clause(one).clone(), "defined here"));
+                Err(problem.help("gather its clauses in one file, or give the definitions different names"))
+            }
+        }
+    }
+
     fn add_host(&mut self, schema: &Schema) {
         for (number, relation) in schema.relations.iter().enumerate() {
             let name = Symbol::new(relation.name);
@@ -86,6 +118,7 @@ impl Loader<'_> {
     }
 
     fn define(&mut self, item: &Item, name: Symbol, number: usize) {
+        let earlier = self.in_file(item.unit, name, &item.location);
         let Program { predicates, clauses, common, library, warnings, .. } = &mut self.program;
         let clause = &clauses[number];
         let columns = || clause.head.iter().map(|term| clause.text(term.span).to_owned()).collect();
@@ -93,7 +126,8 @@ impl Loader<'_> {
         if matches!((name.as_str(), clause.head.len()), ("known" | "unknown", 1) | ("not", _)) {
             self.problems.push(here(format!("`{name}` is built in, and cannot be defined")));
         }
-        let predicate = *self.units[item.unit].entry(name).or_insert_with(|| {
+        let predicate = earlier.unwrap_or_else(|| {
+            self.units[item.unit].entry(name).or_default().push(predicates.len());
             if common.contains_key(&name) {
                 let warning = here(format!("this definition hides the built-in relation `{name}`"));
                 warnings
@@ -188,13 +222,14 @@ impl Loader<'_> {
                     atom.arguments.iter_mut().for_each(|term| self.resolve_term(clause, term));
                     let clause = &self.program.clauses[clause];
                     let location = clause.location.source.at(literal.span);
-                    match self.units[clause.unit].get(&atom.name).or(self.program.common.get(&atom.name)) {
-                        Some(&found) if self.program.predicates[found].columns.len() == atom.arguments.len() => {
+                    match self.look_up(clause.unit, atom.name, &location) {
+                        Ok(Some(found)) if self.program.predicates[found].columns.len() == atom.arguments.len() => {
                             atom.relation = found;
                         }
-                        Some(&found) => self.problems.push(self.wrong_arity(found, atom.arguments.len(), location)),
-                        None if self.broken.contains(&atom.name) => {}
-                        None => self.problems.push(self.undefined(clause, atom.name, location)),
+                        Ok(Some(found)) => self.problems.push(self.wrong_arity(found, atom.arguments.len(), location)),
+                        Ok(None) if self.broken.contains(&atom.name) => {}
+                        Ok(None) => self.problems.push(self.undefined(clause, atom.name, location)),
+                        Err(problem) => self.problems.push(problem),
                     }
                 }
                 Goal::Compare(_, left, right) => {
@@ -268,7 +303,7 @@ impl Loader<'_> {
                     .filter(|&other| stratum == usize::MAX || program.predicates[other].stratum != stratum),
             );
         }
-        let mut own: Vec<usize> = self.units[self.units.len() - 1].values().copied().collect();
+        let mut own: Vec<usize> = self.units[self.units.len() - 1].values().flatten().copied().collect();
         own.sort_unstable();
         own.retain(|&own| !program.strata[program.predicates[own].stratum].iter().any(|member| used.contains(member)));
         for predicate in own {

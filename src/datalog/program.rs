@@ -11,7 +11,7 @@ use super::{Mode, Naming, Principle, Relation, Schema, Symbol, Template, Value, 
 use crate::report::Severity;
 use crate::source::{Limits, Location, Problem, Problems, Source};
 
-/// The files to load. A predicate is looked for in its own unit, then in the library, then in the host.
+/// The files to load. A predicate is looked for in its own file, its unit, the library and then the host.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub library: Vec<Source>,

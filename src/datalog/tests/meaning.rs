@@ -202,3 +202,17 @@ fn principles_give_bindings_for_the_variables_that_they_use() {
         Some("nothing is declared")
     );
 }
+
+#[test]
+fn helpers_of_one_name_in_two_files_stay_apart() {
+    let rule = |name, spared| {
+        Source::new(name, format!("spared({spared}). spared(s3).\n%| rule: R\n{name}(S) :- signal(S), not spared(S)."))
+    };
+    let mut sources = Sources { own: vec![rule("one", "s1"), rule("two", "s2")], ..Sources::default() };
+    assert_eq!(check(&sources).unwrap(), ["Error one: R: B", "Error two: R: A"]);
+    sources.query = Some(Source::new("query", "one(S), spared(S)"));
+    let problems = Program::load(&sources, &schema(), &Limits::default()).err().unwrap();
+    assert!(
+        matches!(&problems.0[..], [only] if only.message == "several files define `spared`" && only.labels.len() == 3)
+    );
+}
