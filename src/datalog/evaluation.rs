@@ -36,13 +36,16 @@ impl<'a> Evaluation<'a> {
     pub fn check(&mut self, id: &str, explain: bool) -> Result<Outcome, Problem> {
         let rule = self.program.rules.get(id).filter(|rule| !rule.findings.is_empty());
         let cases = &rule.ok_or_else(|| Problem::new(format!("no regulation has the id `{id}`")))?.findings;
-        let needed = self.program.needed_by(&cases.iter().map(|case| case.clause).collect::<Vec<_>>());
+        let clauses: Vec<usize> = cases.iter().map(|case| case.clause).collect();
+        let needed = self.program.needed_by(&clauses);
         if let Some(reason) = self.lacking_relation(&needed) {
             return Ok(Outcome { findings: Vec::new(), unchecked: vec![Unchecked { reason, objects: Vec::new() }] });
         }
         self.store.prepare(&needed)?;
         let mut unchecked: BTreeSet<Unchecked> = self.unchecked(id)?.into_iter().collect();
-        unchecked.extend(self.missing_objects(&needed).map(|reason| Unchecked { reason, objects: Vec::new() }));
+        let missing =
+            self.store.missing_objects(&needed).into_iter().chain(self.store.missing_text(&clauses, &needed)?);
+        unchecked.extend(missing.map(|reason| Unchecked { reason, objects: Vec::new() }));
 
         // One finding for each head under each header, however many ways its message could be filled in.
         let (mut certain, mut doubtful) = (BTreeMap::new(), Vec::new());
@@ -99,7 +102,7 @@ impl<'a> Evaluation<'a> {
         let mut entries = BTreeSet::new();
         for case in self.program.rules.get(id).iter().flat_map(|rule| &rule.unchecked) {
             let needed = self.program.needed_by(&[case.clause]);
-            if let Some(reason) = self.lacking_relation(&needed).or_else(|| self.missing_objects(&needed)) {
+            if let Some(reason) = self.lacking_relation(&needed).or_else(|| self.store.missing_objects(&needed)) {
                 entries.insert(Unchecked { reason, objects: Vec::new() });
                 continue;
             }
@@ -129,7 +132,7 @@ impl<'a> Evaluation<'a> {
                 .map(|variable| clause.name(variable).to_owned())
                 .collect(),
             rows: self.answers(number)?,
-            lacking: self.lacking_relation(&needed).or_else(|| self.missing_objects(&needed)),
+            lacking: self.lacking_relation(&needed).or_else(|| self.store.missing_objects(&needed)),
         })
     }
 
@@ -170,7 +173,7 @@ impl<'a> Evaluation<'a> {
     /// Why a body has no trustworthy answers, if it depends on a lacking relation or a missing object.
     pub fn lacking_body(&mut self, body: BodyId) -> Option<String> {
         let needed = self.program.needed_by(&[body.0]);
-        self.lacking_relation(&needed).or_else(|| self.missing_objects(&needed))
+        self.lacking_relation(&needed).or_else(|| self.store.missing_objects(&needed))
     }
 
     /// The objects with this id, or else with this name.
@@ -187,16 +190,6 @@ impl<'a> Evaluation<'a> {
         let mut hosted =
             predicates.iter().filter(|&&number| matches!(self.program.predicates[number].origin, Origin::Host(_)));
         hosted.find_map(|&relation| self.lacking.entry(relation).or_insert_with(|| self.host.lacking(relation)).clone())
-    }
-
-    fn missing_objects(&self, predicates: &[usize]) -> Option<String> {
-        let missing = predicates.iter().map(|&number| &self.program.predicates[number]).filter_map(|predicate| {
-            let Origin::Called { kinds, or_text: false } = &predicate.origin else { return None };
-            let kind = if kinds.len() <= 2 { kinds.join(" or ") } else { "suitable object".to_owned() };
-            let is_missing = self.store.called(predicate.name.as_str(), |kind| kinds.contains(&kind)).is_empty();
-            is_missing.then(|| format!("no {kind} has the id or name \"{}\"", predicate.name))
-        });
-        missing.collect::<BTreeSet<_>>().into_iter().reduce(|all, one| format!("{all}; {one}"))
     }
 }
 

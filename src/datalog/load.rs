@@ -31,7 +31,7 @@ pub fn load(sources: &Sources, schema: &Schema, limits: &Limits) -> Result<Progr
     }
     let query = sources.query.as_ref().and_then(|query| parsed.query(query, units.len() - 1, limits));
     let Parsed { items, clauses, broken, problems } = parsed;
-    let program = Program { clauses, query, ..Program::default() };
+    let program = Program { clauses, query, own: units.len() - 1, ..Program::default() };
     let mut loader = Loader {
         sources,
         program,
@@ -69,7 +69,7 @@ pub fn load(sources: &Sources, schema: &Schema, limits: &Limits) -> Result<Progr
 
 impl Loader<'_> {
     pub fn is_own(&self, unit: usize) -> bool {
-        unit == self.units.len() - 1
+        unit == self.program.own
     }
 
     pub fn pack(&self, unit: usize) -> Option<String> {
@@ -303,7 +303,7 @@ impl Loader<'_> {
                     .filter(|&other| stratum == usize::MAX || program.predicates[other].stratum != stratum),
             );
         }
-        let mut own: Vec<usize> = self.units[self.units.len() - 1].values().flatten().copied().collect();
+        let mut own: Vec<usize> = self.units[program.own].values().flatten().copied().collect();
         own.sort_unstable();
         own.retain(|&own| !program.strata[program.predicates[own].stratum].iter().any(|member| used.contains(member)));
         for predicate in own {

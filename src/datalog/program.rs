@@ -83,6 +83,8 @@ pub struct Program {
     pub(super) common: FxHashMap<Symbol, usize>,
     pub(super) rules: FxHashMap<String, Rule>,
     pub(super) query: Option<usize>,
+    /// The unit of the user's files.
+    pub(super) own: usize,
 }
 
 pub(super) struct Predicate {

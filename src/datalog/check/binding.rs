@@ -168,6 +168,12 @@ impl Binder<'_> {
                     Goal::Not(_) => {
                         self.not_bound(term, "`not` gives no values: add a condition that says what it ranges over")
                     }
+                    Goal::Aggregate(aggregate) if aggregate.targets.iter().any(|target| target.span == term.span) => {
+                        self.not_bound(
+                            term,
+                            "it is also used outside the braces: give the variable inside another name",
+                        )
+                    }
                     Goal::Aggregate(_) if in_head => {
                         self.not_bound(term, "it is reported, so a condition outside the braces must bind it")
                     }
@@ -196,13 +202,15 @@ impl Binder<'_> {
             "`{}({})` can be asked only when {} is given",
             predicate.name,
             names.join(", "),
-            ways.join(", or ")
+            ways.join(if ways.iter().any(|way| way.contains(' ')) { ", or " } else { " or " })
         );
         self.clause.problem(literal.span, message, "").help("add a condition that says which objects to ask about")
     }
 
     fn not_bound(&self, term: &Term, help: &str) -> Problem {
         let name = term.variable().map_or("", |variable| self.clause.name(variable));
+        let plain = |name: &str| name.replace('_', "").to_lowercase();
+        let parameter = self.program.parameters.iter().find(|parameter| plain(&parameter.name) == plain(name));
         let help = match help {
             _ if name == "_" => "`_` is a new variable each time: give it a name and a value".to_owned(),
             "" => format!("use it in a relation or set it with `=`; if it is a name, write \"{name}\""),

@@ -6,6 +6,7 @@ mod derive;
 mod endless;
 mod execute;
 mod explain;
+mod missing;
 mod plan;
 mod store;
 mod table;

@@ -30,7 +30,7 @@ pub struct Store<'a> {
     remembered: RefCell<FxHashMap<usize, Remembered>>,
     remembered_rows: Cell<usize>,
     /// The objects by id, and by name.
-    directory: OnceCell<[FxHashMap<String, Vec<u32>>; 2]>,
+    pub(super) directory: OnceCell<[FxHashMap<String, Vec<u32>>; 2]>,
 }
 
 impl<'a> Store<'a> {
@@ -98,27 +98,6 @@ impl<'a> Store<'a> {
             self.host.rows(number, &vec![None; rows.width], &mut rows)?;
         }
         Ok(rows)
-    }
-
-    /// The objects of a wanted kind with this id, or else with this name.
-    pub fn called(&self, text: &str, is_wanted: impl Fn(&'static str) -> bool) -> Vec<u32> {
-        let directory = self.directory.get_or_init(|| {
-            let mut directory = [FxHashMap::<String, Vec<u32>>::default(), FxHashMap::default()];
-            for object in self.host.objects() {
-                directory[0].entry(self.host.id(object)).or_default().push(object);
-                directory[1].entry(self.host.name(object)).or_default().push(object);
-            }
-            directory
-        });
-        let wanted = |objects: &Vec<u32>| {
-            objects.iter().copied().filter(|&object| is_wanted(self.host.kind(object))).collect::<Vec<_>>()
-        };
-        directory
-            .iter()
-            .filter_map(|index| index.get(text))
-            .map(wanted)
-            .find(|objects| !objects.is_empty())
-            .unwrap_or_default()
     }
 
     /// The host's rows for the known values among those given.

@@ -216,3 +216,11 @@ fn helpers_of_one_name_in_two_files_stay_apart() {
         matches!(&problems.0[..], [only] if only.message == "several files define `spared`" && only.labels.len() == 3)
     );
 }
+
+#[test]
+fn a_rule_that_looks_for_the_impossible_says_so() {
+    let rules = "%| rule: Typo\ntypo(S) :- attribute(S, cdoe, 5).\n%| rule: Fine\nfine(S) :- attribute(S, code, 5).";
+    assert_eq!(check(&own(rules)).unwrap(), ["Unchecked typo []: no row of `attribute` has the Second \"cdoe\""]);
+    let both = load(&own("%| rule: Both\nboth(S) :- signalType(S, main), signalType(S, distant)."));
+    assert!(both.warnings[0].message.contains("both `main` and `distant`"));
+}

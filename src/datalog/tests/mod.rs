@@ -34,6 +34,7 @@ fn schema() -> Schema {
         Relation { name, columns: columns.collect(), doc: "", modes }
     };
     let on_demand = || vec![Mode { given: vec![0], rows: 2 }];
+    let by_either = [on_demand(), vec![Mode { given: vec![1], rows: 9 }]].concat();
     let relations = vec![
         relation("signal", vec![objects("signal")], vec![]),
         relation("switch", vec![objects("switch")], vec![]),
@@ -43,7 +44,7 @@ fn schema() -> Schema {
         relation("exit", vec![objects("route"), objects("signal")], vec![]),
         relation("length", vec![objects("route"), Holds::Number], vec![]),
         relation("over", vec![objects("route"), objects("switch")], vec![]),
-        relation("attribute", vec![Holds::Objects(vec![]), Holds::Text, Holds::Text], on_demand()),
+        relation("attribute", vec![Holds::Objects(vec![]), Holds::Text, Holds::Text], by_either),
         relation("declared", vec![objects("route")], vec![]),
         relation("a", vec![Holds::Number], vec![]),
         relation("b", vec![Holds::Number, Holds::Number], vec![]),
@@ -74,7 +75,8 @@ impl Default for Facts {
 impl Host for Facts {
     fn rows(&self, relation: usize, given: &[Option<Value>], rows: &mut Rows) -> Result<(), Problem> {
         let relation = &schema().relations[relation];
-        assert_eq!(given[0].is_some(), !relation.modes.is_empty());
+        let is_given = |mode: &Mode| mode.given.iter().all(|&column| given[column].is_some());
+        assert!(relation.modes.is_empty() || relation.modes.iter().any(is_given));
         for (_, row, doubtful) in self.0.iter().filter(|row| row.0 == relation.name) {
             if *doubtful { rows.push_doubtful(row, Symbol::new("no path")) } else { rows.push(row) }
         }
