@@ -216,6 +216,7 @@ impl Binder<'_> {
             "" => format!("use it in a relation or set it with `=`; if it is a name, write \"{name}\""),
             _ => help.to_owned(),
         };
+        let help = parameter.map_or(help, |parameter| format!("write `${}` for the parameter", parameter.name));
         self.clause
             .problem(term.span, format!("the variable `{name}` is not bound"), "nothing gives it a value")
             .help(help)

@@ -2,14 +2,17 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
+use crate::datalog::program::Origin;
 use crate::datalog::syntax::{
-    Clause, Comparison, Goal, Literal, Operator, Shape, Term, Written, literals, variables_in,
+    Atom, Clause, Comparison, Goal, Literal, Operator, Shape, Term, UNRESOLVED, Written, literals, variables_in,
 };
-use crate::datalog::{Number, Value};
+use crate::datalog::{Column, Holds, Number, Program, Value};
 use crate::source::Problem;
 
-/// A variable that is used once, and is one slip away from another.
-pub fn misspelt_variable(clause: &Clause) -> Option<Problem> {
+const EITHER: &str = "`,` means and; for either of them, write `( a ; b )`";
+
+/// A variable that is used once, and is one slip away from another variable or from a word of its column.
+pub fn misspelt_variable(program: &Program, clause: &Clause) -> Option<Problem> {
     let mut terms = Vec::new();
     for term in clause.head.iter().chain(literals(&clause.body).into_iter().flat_map(Literal::terms)) {
         term.visit(&mut |term| terms.extend(term.variable().map(|variable| (variable, term.span))));
@@ -19,10 +22,41 @@ pub fn misspelt_variable(clause: &Clause) -> Option<Problem> {
     };
     terms.iter().rev().filter(|(variable, _)| uses(*variable) == 1).find_map(|&(variable, span)| {
         let name = clause.name(variable);
+        let mut columns =
+            atoms(clause).flat_map(|atom| atom.arguments.iter().zip(&program.predicates[atom.relation].columns));
+        let words = columns.find(|(term, _)| term.span == span).map_or(&[][..], |(_, column)| &column.words);
+        if let Some(word) = words.iter().find(|word| word.as_str().eq_ignore_ascii_case(name) && name.len() > 1) {
+            let problem = clause.problem(span, format!("`{name}` is a variable, so it matches any value"), "");
+            return Some(problem.help(format!("write `{word}` for that one value, or `_` for any")));
+        }
         let meant = clause.variables.iter().map(|other| other.as_str()).find(|other| is_slip(name, other))?;
         let problem =
             clause.problem(span, format!("`{name}` is used only once, and looks like a misspelling of `{meant}`"), "");
         Some(problem.help(format!("if it is meant, write `_{name}`")))
+    })
+}
+
+fn atoms(clause: &Clause) -> impl Iterator<Item = &Atom> {
+    literals(&clause.body).into_iter().filter_map(Literal::atom).filter(|atom| atom.relation != UNRESOLVED)
+}
+
+/// Asks for two words of one property, where either was probably meant. A host may have both, so it only warns.
+pub fn two_words(program: &Program, clause: &Clause) -> Option<Problem> {
+    clause.body.iter().find_map(|conjunction| {
+        let properties = conjunction.iter().filter_map(|literal| {
+            let atom = literal.atom()?;
+            let Origin::Host(relation) = &program.predicates.get(atom.relation)?.origin else { return None };
+            let [_, Column { holds: Holds::OneOf(_), .. }] = &relation.columns[..] else { return None };
+            Some((atom.relation, atom.arguments[0].variable()?, atom.arguments[1].constant()?.text, literal.span))
+        });
+        let properties: Vec<_> = properties.collect();
+        properties.iter().find_map(|&(relation, variable, word, _)| {
+            let &(.., other, span) =
+                properties.iter().find(|other| (other.0, other.1) == (relation, variable) && other.2 != word)?;
+            let message =
+                format!("`{}` must be both `{word}` and `{other}` for this clause to hold", clause.name(variable));
+            Some(clause.problem(span, message, "").help(EITHER))
+        })
     })
 }
 
@@ -51,11 +85,7 @@ pub fn contradiction(clause: &Clause) -> Option<Problem> {
         return Some(problem.help("a variable keeps one value throughout a clause; give a new value a new name"));
     }
     let problem = clause.problem(other.span, "these conditions exclude each other, so the clause can never hold", "");
-    Some(
-        problem
-            .label(clause.location.source.at(one.span), "")
-            .help("`,` means and; for either of them, write `( a ; b )`"),
-    )
+    Some(problem.label(clause.location.source.at(one.span), "").help(EITHER))
 }
 
 /// A constant that no setting can change.

@@ -23,7 +23,7 @@ pub fn all(program: &mut Program, schema: &Schema, problems: &mut Vec<Problem>) 
     for clause in 0..program.clauses.len() {
         let known = problems.len();
         if program.query != Some(clause) {
-            problems.extend(lint::misspelt_variable(&program.clauses[clause]));
+            problems.extend(lint::misspelt_variable(program, &program.clauses[clause]));
         }
         let misspelt = problems.len() > known;
         let names = infer::check(program, clause, schema, problems);
@@ -35,6 +35,8 @@ pub fn all(program: &mut Program, schema: &Schema, problems: &mut Vec<Problem>) 
         }
         if problems.len() == known {
             problems.extend(lint::contradiction(&program.clauses[clause]));
+            let warning = lint::two_words(program, &program.clauses[clause]);
+            program.warnings.extend(warning);
         }
     }
 }

@@ -23,9 +23,9 @@ pub fn read(
         }
         let Some((name, after)) = after.split_once('}').filter(|(name, _)| brace == "{" && is_name(name.trim())) else {
             let problem = Problem::new("braces hold one variable, as in {S}, or one parameter, as in {$limit}");
-            return Err(problem
-                .label(location(), "")
-                .help("do any arithmetic in the clause; for a plain brace write {{ or }}"));
+            return Err(problem.label(location(), "").help(
+                "a variable starts with a capital, arithmetic belongs in the clause, and a plain brace is doubled",
+            ));
         };
         match hole(name.trim())? {
             Piece::Text(text) => plain.push_str(text.as_str()),

@@ -49,7 +49,7 @@ fn what_is_unknown_stays_in_doubt() {
         ("route(R), M = min { P : over(R, P) }", "A-B 1; B-C unknown?"),
         ("signal(S), attribute(S, code, V), V > 100", "B red?; C 007?"),
         ("X = 1 / 0, X > 5", "unknown?"),
-        ("_R = max { R : over(R, _) }, attribute(_R, code, V)", "unknown?"),
+        ("_R = max { R : over(R, _) }, attribute(_R, _, V)", "unknown?"),
     ] {
         assert_eq!(ask("", query), expected, "{query}");
     }
