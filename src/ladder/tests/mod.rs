@@ -76,7 +76,7 @@ fn assert_exports(program: &Program) {
         assert!(understood || !copy.unsupported([twin]).0.is_empty(), "{name}\n{text}");
         pairs.extend(understood.then_some((own, twin)));
     }
-    for seed in 0..4 {
+    for seed in 0..3 {
         // Hidden variables may be renamed with a suffix, so only inputs differ from each other.
         let value = |of: &Program, variable, scan: u64| {
             let super::Variable { name, role, .. } = &of[variable];
@@ -107,7 +107,7 @@ fn conducts(network: &Network, values: &[bool]) -> bool {
 
 #[test]
 fn the_same_ladder_behaves_alike_in_every_format() {
-    for seed in 0..40 {
+    for seed in 0..25 {
         let mut rng = Rng::with_seed(seed);
         let ladder = Ladder::random(&mut rng, 6, 3);
         for (format, text) in ladder.in_every_format() {

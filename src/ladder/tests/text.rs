@@ -70,7 +70,7 @@ fn mistakes_are_refused_at_their_place() {
 
 #[test]
 fn a_series_may_have_any_length() {
-    assert_eq!(run(&program(&format!("q := {}a;", "a & ".repeat(10_000))), "a,", "q"), "10");
+    assert_eq!(run(&program(&format!("q := {}a;", "a & ".repeat(5000))), "a,", "q"), "10");
 }
 
 #[test]

@@ -111,6 +111,7 @@ fn nothing_is_skipped() {
     assert!(doubts(&program(&changed("7 IS VALID", "7 IS INVALID")), "LATE").contains("rung 7"));
     assert!(doubts(&program(&changed("2.0s", "2,0s")), "LATE").contains("not understood"));
     assert!(doubts(&program(&changed("2.0s", "2.0s MODE = OFF")), "LATE").contains("not understood"));
+    assert!(doubts(&program(&changed("\"BOOTED\"", "\"5(A).JR\"")), "LATE").contains("not understood"));
     assert!(refusal(&changed("  END RUNG 7\n", "")).contains("END RUNG"));
     assert!(refusal(&changed("(02,02)", "(02,01)")).contains("two cells"));
     assert!(refusal(&changed("TOP LEFT LINKS", "RIGHT LINKS")).contains("expected `CELL"));

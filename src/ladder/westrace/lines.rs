@@ -10,6 +10,12 @@ pub(super) struct Token<'a> {
     pub span: Span,
 }
 
+impl PartialEq for Token<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
 impl Token<'_> {
     pub fn is(&self, word: &str) -> bool {
         !self.quoted && self.text.eq_ignore_ascii_case(word)

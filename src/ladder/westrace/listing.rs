@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::Cell;
 use super::lines::{Line, Token, lines, span_of};
@@ -20,6 +20,7 @@ pub(super) struct Listing<'a> {
     pub set_up: FxHashSet<&'a str>,
     pub errors: Vec<(Span, &'static str)>,
     shown: Vec<Span>,
+    drivers: FxHashMap<&'a str, Declared<'a>>,
 }
 
 pub(super) struct Rung<'a> {
@@ -36,7 +37,7 @@ pub(super) struct Declaration<'a> {
     pub kind: Declared<'a>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Declared<'a> {
     /// Written from outside the ladder.
     Input,
@@ -166,7 +167,15 @@ impl<'a> Listing<'a> {
         }
     }
 
-    fn declare(&mut self, name: Token<'a>, span: Span, kind: Declared<'a>) {
+    /// A standby module may repeat a timer or a latch, but two different ones cannot share an output.
+    fn declare(&mut self, name: Token<'a>, span: Span, mut kind: Declared<'a>) {
+        if let Declared::Timer { .. } | Declared::SetReset { .. } = kind {
+            match self.drivers.insert(name.text, kind) {
+                Some(earlier) if earlier == kind => return,
+                Some(_) => kind = Declared::NotUnderstood,
+                None => {}
+            }
+        }
         if !name.text.is_empty() {
             self.declarations.push(Declaration { name, span, kind });
         }
