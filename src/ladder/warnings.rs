@@ -116,7 +116,7 @@ impl Program {
             .then_some(matches!(self[expr], Node::Or(..)))
     }
 
-    /// For each variable, its initial value if it can be seen to keep it for ever.
+    /// For each variable, its value if it can be seen to have the same one after every scan.
     ///
     /// All are taken to be stuck at first, and a change is then followed to everything that it can reach.
     fn stuck_variables(&self) -> Vec<Option<bool>> {
@@ -153,7 +153,13 @@ impl Program {
                 }
             }
         }
-        stuck
+        // A coil that every rung gives one value is never seen with another, whatever it starts as.
+        let mut written: FxHashMap<Var, Option<bool>> = FxHashMap::default();
+        for Assignment { target, value, .. } in &self.assignments {
+            let known = values[value.index()].filter(|_| !matches!(self[*value], Node::Constant(_)));
+            written.entry(*target).and_modify(|same| *same = same.filter(|_| *same == known)).or_insert(known);
+        }
+        self.variables().map(|(var, _)| stuck[var.index()].or_else(|| *written.get(&var)?)).collect()
     }
 }
 

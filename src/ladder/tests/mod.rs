@@ -124,7 +124,7 @@ fn the_same_ladder_behaves_alike_in_every_format() {
                 }
                 for warning in program.warnings().iter().filter(|warning| warning.id == "coil-never-changes") {
                     let coil: usize = warning.variable[1..].parse().unwrap();
-                    assert_eq!(values[coil], ladder.initial[coil], "{format}, seed {seed}");
+                    assert!(warning.message.ends_with(&values[coil].to_string()), "{format}, seed {seed}");
                 }
             }
         }

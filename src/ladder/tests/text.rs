@@ -79,6 +79,7 @@ fn slips_are_warned_of() {
     assert_eq!(of("q := a; q := b;"), ["coil-written-twice q"]);
     assert_eq!(of("q := (a | q) & b; q := (c | q) & b;"), ["coil-written-twice q"]);
     assert_eq!(of("q := q & a; r := q & b;"), ["coil-never-changes q", "coil-never-changes r"]);
+    assert_eq!(of("q := a | !a; started := true;"), ["coil-never-changes q"]);
     assert_eq!(of("q := a & b & !a;"), ["coil-never-changes q"]);
     assert!(of("q := q | a; q := q & !b; r := true when a; r := false when b; s := !s; t := u; u := s;").is_empty());
 }
