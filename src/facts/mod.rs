@@ -3,6 +3,7 @@
 mod distances;
 mod file;
 mod layout;
+mod legs;
 mod objects;
 mod relation;
 mod routes;
@@ -26,6 +27,7 @@ static RELATIONS: LazyLock<Vec<Definition>> = LazyLock::new(|| {
         layout::relations,
         distances::relations,
         routes::relations,
+        legs::relations,
         table::relations,
         file::relations,
     ];

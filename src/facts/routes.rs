@@ -14,7 +14,7 @@ pub(super) fn relations() -> Vec<Definition> {
     all.map(|definition| definition.needs(no_routes)).collect()
 }
 
-fn no_routes(design: &Design) -> Option<&'static str> {
+pub(super) fn no_routes(design: &Design) -> Option<&'static str> {
     let none =
         design.table.routes.is_empty() && !design.signals.iter().any(|signal| design.is_main_signal(signal.object));
     none.then_some("the design declares no routes, and has no main signals to derive any from")
@@ -32,7 +32,7 @@ fn each_route<const N: usize>(
 }
 
 /// A route with no path gets one row of unknowns, so that nothing about it passes for want of rows.
-fn add_unknown<const N: usize>(route: ObjectId, out: &mut Answer) {
+pub(super) fn add_unknown<const N: usize>(route: ObjectId, out: &mut Answer) {
     let mut row = [Value::unknown(NO_PATH); N];
     row[0] = Value::Object(route.0);
     out.rows.push_doubtful(&row, Symbol::new(NO_PATH));
@@ -168,7 +168,7 @@ fn paths() -> [Definition; 7] {
     ]
 }
 
-fn pathless(facts: &Facts) -> impl Iterator<Item = ObjectId> {
+pub(super) fn pathless(facts: &Facts) -> impl Iterator<Item = ObjectId> {
     facts.railway.declared_routes().iter().filter(|route| route.path.is_none()).map(|route| route.id)
 }
 

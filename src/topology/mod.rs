@@ -7,9 +7,12 @@ mod conflicts;
 mod courses;
 mod declared;
 mod enclosure;
+mod entries;
 mod flanks;
 mod graph;
 mod groups;
+mod legs;
+mod links;
 mod overlaps;
 mod path;
 mod routes;
@@ -17,11 +20,15 @@ mod search;
 mod sections;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 pub use adjacency::Adjacency;
+pub use entries::Entry;
 pub use flanks::Flank;
 pub use graph::{Edge, Graph, Move, Piece};
+pub use legs::Leg;
+pub use links::{LinkId, Links};
 pub use overlaps::Overlap;
 pub use path::{Path, Route, Way};
 pub use search::{Distance, Search};
@@ -39,6 +46,7 @@ pub struct Railway {
     adjacency: OnceLock<Adjacency>,
     networks: OnceLock<Vec<u32>>,
     sections: OnceLock<Sections>,
+    links: OnceLock<Links>,
     derived: OnceLock<Result<Vec<Route>, Problem>>,
     declared: OnceLock<Vec<Route>>,
     flanks: OnceLock<Vec<Flank>>,
@@ -78,6 +86,7 @@ impl Railway {
             adjacency: OnceLock::new(),
             networks: OnceLock::new(),
             sections: OnceLock::new(),
+            links: OnceLock::new(),
             derived: OnceLock::new(),
             declared: OnceLock::new(),
             flanks: OnceLock::new(),
@@ -100,6 +109,16 @@ impl Railway {
 
     pub fn sections(&self) -> &Sections {
         self.sections.get_or_init(|| Sections::derive(self))
+    }
+
+    /// The sections that an object stands in, or at the edge of.
+    pub fn sections_at(&self, object: ObjectId) -> Vec<ObjectId> {
+        let around = self.graph.arrivals(object).iter().filter_map(|&edge| self.sections().at(edge));
+        around.map(|section| section.id).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    pub fn links(&self) -> &Links {
+        self.links.get_or_init(|| Links::derive(self))
     }
 
     /// The routes that the layout alone gives.
