@@ -57,7 +57,8 @@ impl Checker {
         let (program, Choices { assumptions_off, fleeting }) = (&rulebook.program, &mut options.choices);
         let has = |clauses: &[Principle], id: &str| clauses.iter().any(|clause| clause.header.id == id);
         let configured = |id: &str| config.proving.assumptions_off.iter().any(|word| word.text == id);
-        assumptions_off.retain(|id| has(&program.assumptions, id) || !configured(id));
+        assumptions_off
+            .retain(|id| has(&program.assumptions, id) || !configured(id) || id == ground::SIGNALLED_ENTRIES);
         fleeting.retain(|id| has(&program.principles, id) || !rulebook.knows(id));
         let principles = rulebook
             .headers()
@@ -125,6 +126,7 @@ impl Checker {
         let request = ground::Request {
             principles: &self.principles,
             object: &|number| objects.get(number),
+            railway: facts.map(|facts| &facts.railway),
             file,
             choices: &self.options.choices,
             limits: &self.limits,

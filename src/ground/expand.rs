@@ -4,8 +4,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::closed_loop::ClosedLoop;
 use super::naming::{Match, Scheme, constants};
-use super::{Formula, Formulas, Node, Request, Wanted};
+use super::{Formula, Formulas, Node, Request, Wanted, trains};
 use crate::datalog::{self, Argument, Binding, BodyId, Evaluation, State, Symbol, Template, Value};
 use crate::ladder::{Program, Var};
 use crate::source::{Limit, Location, Problem, Problems};
@@ -54,6 +55,8 @@ pub struct Expander<'a, 'e> {
     pub wanted: Vec<Wanted>,
     pub unknown_names: Vec<UnknownName>,
     pub problems: Problems,
+    /// Made when a principle first speaks of trains.
+    pub closed_loop: Option<ClosedLoop>,
     wanted_numbers: FxHashMap<(Symbol, Vec<Option<Value>>), usize>,
     /// The objects whose names gave each variable.
     owners: FxHashMap<Var, Vec<u32>>,
@@ -76,6 +79,7 @@ impl<'a, 'e> Expander<'a, 'e> {
             wanted: Vec::new(),
             unknown_names: Vec::new(),
             problems: Problems::default(),
+            closed_loop: None,
             wanted_numbers: FxHashMap::default(),
             owners: FxHashMap::default(),
             ties: FxHashSet::default(),
@@ -177,7 +181,7 @@ impl<'a, 'e> Expander<'a, 'e> {
         self.problems.push(problem);
     }
 
-    fn state(&mut self, state: &State, scope: Scope) -> Result<Formula, Problem> {
+    pub fn state(&mut self, state: &State, scope: Scope) -> Result<Formula, Problem> {
         let here = || scope.location.source.at(state.span);
         let arguments = state.arguments.iter().enumerate().map(|(place, argument)| match *argument {
             Argument::Variable(variable) => scope.values[variable]
@@ -208,6 +212,7 @@ impl<'a, 'e> Expander<'a, 'e> {
                     Scope { location: &line.location, variables: &line.variables, values: &values, subjects: &key.1 };
                 self.formula(&line.formula, scope)?
             }
+            None if trains::is_state(state.name.as_str(), key.1.len()) => self.train_state(state, key.1[0], scope)?,
             None => {
                 if self.gaps.is_empty() {
                     self.want(state, &key.1, scope);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::closed_loop::ClosedLoop;
 use super::expand::{Expander, Gap, Scope, doubt};
 use super::naming::constants;
 use super::suggest::Names;
@@ -35,8 +36,8 @@ type Omissions = BTreeMap<String, BTreeSet<u32>>;
 
 pub fn ground(ladder: &Program, evaluation: &mut Evaluation, request: &Request) -> Result<Grounding, Problems> {
     let program = evaluation.program;
-    known(&request.choices.assumptions_off, &program.assumptions, "assumption")?;
-    known(&request.choices.fleeting, &program.principles, "principle")?;
+    known(&request.choices.assumptions_off, &program.assumptions, &[super::SIGNALLED_ENTRIES], "assumption")?;
+    known(&request.choices.fleeting, &program.principles, &[], "principle")?;
     let expander = Expander::new(ladder, evaluation, request);
     let mut grounder = Grounder { expander, grounding: Grounding::default(), needed_names: BTreeSet::new() };
     let rules: FxHashMap<&str, &Arc<Rule>> = request.principles.iter().map(|rule| (&*rule.id, rule)).collect();
@@ -62,8 +63,8 @@ fn by_id(clauses: &[Principle]) -> Vec<&Principle> {
     clauses
 }
 
-fn known(ids: &[String], clauses: &[Principle], what: &str) -> Result<(), Problem> {
-    let all = || clauses.iter().map(|clause| &*clause.header.id);
+fn known(ids: &[String], clauses: &[Principle], built_in: &[&str], what: &str) -> Result<(), Problem> {
+    let all = || clauses.iter().map(|clause| &*clause.header.id).chain(built_in.iter().copied());
     match ids.iter().find(|&id| all().all(|other| other != id)) {
         Some(id) => Err(Problem::new(format!("there is no {what} `{id}`")).suggest(id, all())),
         None => Ok(()),
@@ -92,7 +93,8 @@ impl Grounder<'_, '_> {
             let bindings = clause.variables.iter().zip(values);
             let bindings = bindings.filter_map(|(name, value)| Some((name.to_string(), bound(value?)))).collect();
             let (principle, location) = (rule.clone(), clause.location.clone());
-            self.grounding.conditions.push(Condition { principle, location, bindings, ladder: 0, formula, strict });
+            let ladder = usize::from(self.expander.speaks_of_trains(formula));
+            self.grounding.conditions.push(Condition { principle, location, bindings, ladder, formula, strict });
         }
         Ok(())
     }
@@ -117,6 +119,11 @@ impl Grounder<'_, '_> {
             };
             let text = clauses.iter().map(written).collect::<Vec<_>>().join("; ");
             let text = if header.title.is_empty() { text } else { format!("{}: {text}", header.title) };
+            if instances.iter().any(|instance| self.expander.speaks_of_trains(instance.formula)) {
+                return Err(Problem::new(format!("the assumption {id} speaks of trains"))
+                    .label(clauses[0].location.clone(), "here")
+                    .help("an assumption holds with and without trains, so write it over the ladder's own variables"));
+            }
             let instances = instances.into_iter().map(|instance| instance.formula).collect();
             self.grounding.assumptions.push(Assumption { id, text, location: clauses[0].location.clone(), instances });
         }
@@ -226,6 +233,12 @@ impl Grounder<'_, '_> {
         self.idle_lines();
         self.states();
         let Self { expander, mut grounding, .. } = self;
+        if let Some(ClosedLoop::Closed(closed)) = expander.closed_loop
+            && grounding.conditions.iter().any(|condition| condition.ladder == 1)
+        {
+            grounding.ladders.push(closed.0);
+            grounding.trains = Some(closed.1);
+        }
         grounding.formulas = expander.formulas;
         grounding.wanted = expander.wanted;
         grounding.wanted.retain(|wanted| !wanted.principles.is_empty());
@@ -295,6 +308,7 @@ impl Grounder<'_, '_> {
         for ((name, arguments), (formula, gaps)) in states {
             if let [Value::Object(object), detail @ ..] = &arguments[..]
                 && gaps.is_empty()
+                && !self.expander.speaks_of_trains(*formula)
                 && formulas.window(*formula).scans() == 1
             {
                 let detail = detail.iter().map(|value| value.show(evaluation.host)).collect();

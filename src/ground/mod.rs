@@ -1,5 +1,6 @@
 //! Principles, relations and naming lines to conditions over ladder variables. It knows no solver.
 
+mod closed_loop;
 mod expand;
 mod formula;
 mod instances;
@@ -11,6 +12,7 @@ mod suggest;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod trains;
 
 use std::sync::Arc;
 
@@ -18,9 +20,11 @@ use crate::datalog::Evaluation;
 use crate::ladder::Program;
 use crate::report::{Bound, Finding, Object, Rule, Severity, Unchecked};
 use crate::source::{Label, Limits, Location, Problems};
+use crate::topology::Railway;
 
 pub use formula::{Formula, Formulas, Judge, Node};
 pub use skeleton::Wanted;
+pub use trains::{SIGNALLED_ENTRIES, Trains};
 
 /// What a user may change about the principles and assumptions, by their ids.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +39,8 @@ pub struct Request<'a> {
     pub principles: &'a [Arc<Rule>],
     /// Describes one of the host's objects.
     pub object: &'a dyn Fn(u32) -> Arc<Object>,
+    /// What trains run on, if there is a design.
+    pub railway: Option<&'a Railway>,
     /// The design, or the ladder if there is none.
     pub file: &'a str,
     pub choices: &'a Choices,
@@ -47,6 +53,8 @@ pub struct Grounding {
     /// The ladder as it was read, then any copies that an environment drives. A copy only
     /// adds to the ladder, so each of its variables and contacts has one number in all.
     pub ladders: Vec<Program>,
+    /// The railway that drives the second ladder, if a principle speaks of trains.
+    pub trains: Option<Trains>,
     pub formulas: Formulas,
     pub conditions: Vec<Condition>,
     pub assumptions: Vec<Assumption>,
@@ -102,6 +110,11 @@ pub fn ground(ladder: Program, evaluation: &mut Evaluation, request: &Request) -
 impl Grounding {
     pub fn ladder(&self) -> &Program {
         &self.ladders[0]
+    }
+
+    /// Claims that may shorten a proof. None is taken on trust.
+    pub fn hints(&self) -> &[Formula] {
+        self.trains.as_ref().map_or(&[], |trains| &trains.hints)
     }
 
     /// Every instance of every assumption.

@@ -91,7 +91,8 @@ impl Setting {
             Arc::new(Object { id, name, kind, label, number: Some(number) })
         };
         let (choices, limits) = (&self.choices, &self.limits);
-        let request = Request { principles: &principles, object: &object, file: "yard.xml", choices, limits };
+        let request =
+            Request { principles: &principles, object: &object, railway: None, file: "yard.xml", choices, limits };
         ground(ladder, &mut Evaluation::new(&program, &Yard, limits), &request)
     }
 }

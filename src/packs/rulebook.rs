@@ -110,7 +110,10 @@ impl Rulebook {
         let assumptions =
             || programs().flat_map(|program| &program.assumptions).map(|assumption| &*assumption.header.id);
         let principles = || programs().flat_map(|program| &program.principles).map(|principle| &*principle.header.id);
-        let off = proving.assumptions_off.iter().filter(|id| assumptions().all(|known| known != id.text));
+        let off = proving
+            .assumptions_off
+            .iter()
+            .filter(|id| assumptions().chain([crate::ground::SIGNALLED_ENTRIES]).all(|known| known != id.text));
         let off = off.map(|id| id.unknown("assumption", "an assumption's id follows the word `assume`", assumptions()));
         let fleeting = proving.ignore_fleeting.iter().filter(|id| !self.knows(&id.text));
         let fleeting = fleeting.map(|id| id.unknown("principle", "`railcheck rules list` shows them", principles()));

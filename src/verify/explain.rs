@@ -96,7 +96,17 @@ impl<'a> Explainer<'a> {
         if !ladder.events().is_empty() {
             add_events(&mut trace, run, &inquiry.support(&readings));
         }
-        trace.events.extend(ending(run, &readings));
+        match self.grounding.trains.as_ref().filter(|_| !std::ptr::eq(ladder, self.grounding.ladder())) {
+            Some(trains) => {
+                let support = inquiry.support(&readings);
+                let (value, matters) = (|var, scan| run.value(var, scan), |var| support.contains(&var));
+                let story = trains.story((ladder, formulas), run.length(), &value, &matters);
+                trace.events.extend(story.events);
+                trace.events.sort_by_key(|event| event.scan);
+                trace.states = if self.states.is_some() { story.states } else { Vec::new() };
+            }
+            None => trace.events.extend(ending(run, &readings)),
+        }
         trace
     }
 

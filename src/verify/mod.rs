@@ -144,6 +144,7 @@ impl Verifier {
         self.fleeting(grounding, &proved, &mut report);
         if self.options.vacuity {
             self.vacuity(grounding, &proved, &mut report);
+            self.traffic(grounding, &mut report);
         }
         report.notes.extend(self.why_cut_short());
         Ok(report)
@@ -239,6 +240,7 @@ pub fn outline(grounding: &Grounding) -> Report {
             report.notes.push(format!("The assumption {id} speaks of no input: it hides what the ladder itself does."));
         }
     }
+    report.assumptions.extend(grounding.trains.iter().flat_map(|trains| trains.assumptions.iter().cloned()));
     if !grounding.wanted.is_empty() {
         report.notes.push("`railcheck naming` writes the missing `state` lines, for you to fill in.".to_owned());
     }

@@ -43,15 +43,35 @@ struct Scan<'a> {
     formulas: FxHashMap<(Formula, isize), Lit>,
 }
 
+impl Scan<'_> {
+    fn computes(&self, formulas: &Formulas, formula: Formula) -> bool {
+        match &formulas[formula] {
+            Node::Variable(variable) => self.values.get(variable.index()).is_some_and(Option::is_some),
+            node => node.parts().iter().all(|&part| self.computes(formulas, part)),
+        }
+    }
+}
+
 impl<'a> Model<'a> {
     /// The grounding's conditions, under its assumptions.
     pub fn of(grounding: &'a Grounding) -> Self {
         let goals: Vec<Goal> = grounding.conditions.iter().map(Goal::from).collect();
-        Self::new(&grounding.ladders, &grounding.formulas, &goals, grounding.assumed().collect())
+        Self::hinted(&grounding.ladders, &grounding.formulas, &goals, grounding.assumed().collect(), grounding.hints())
     }
 
     /// Only what can influence a goal or an assumption goes into the circuit.
     pub(super) fn new(ladders: &'a [Program], formulas: &'a Formulas, goals: &[Goal], assumed: Vec<Formula>) -> Self {
+        Self::hinted(ladders, formulas, goals, assumed, &[])
+    }
+
+    /// Each hint is offered for every ladder in whose part of the circuit its variables are.
+    pub(super) fn hinted(
+        ladders: &'a [Program],
+        formulas: &'a Formulas,
+        goals: &[Goal],
+        assumed: Vec<Formula>,
+        hints: &[Formula],
+    ) -> Self {
         let mut model = Self {
             circuit: Circuit::default(),
             ladders,
@@ -75,6 +95,14 @@ impl<'a> Model<'a> {
         for goal in goals {
             let fails = model.fails(&mut scans[goal.ladder], goal.formula);
             model.circuit.add_bad(fails);
+        }
+        for scan in &mut scans {
+            for &hint in hints {
+                if scan.computes(formulas, hint) {
+                    let holds = model.formula(scan, hint, 0);
+                    model.circuit.hint(holds);
+                }
+            }
         }
         model
     }

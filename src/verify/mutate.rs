@@ -120,7 +120,7 @@ impl Verifier {
 
 fn model<'a>(grounding: &'a Grounding, ladders: &'a [Program], conditions: &[&Condition]) -> Model<'a> {
     let goals: Vec<Goal> = conditions.iter().map(|&condition| condition.into()).collect();
-    Model::new(ladders, &grounding.formulas, &goals, grounding.assumed().collect())
+    Model::hinted(ladders, &grounding.formulas, &goals, grounding.assumed().collect(), grounding.hints())
 }
 
 impl<'a> Bench<'a, '_> {

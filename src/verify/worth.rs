@@ -54,6 +54,32 @@ impl Verifier {
         ));
     }
 
+    /// Shows that trains get through the station, and warns of the sections that none can reach.
+    pub(super) fn traffic(&mut self, grounding: &Grounding, report: &mut Report) {
+        let Some(trains) = &grounding.trains else { return };
+        let mut formulas = grounding.formulas.clone();
+        let places = trains.visits.iter().chain(&trains.departures);
+        let goals: Vec<Goal> =
+            places.map(|&(_, is)| Goal { ladder: 1, formula: formulas.add(Node::Not(is)) }).collect();
+        let verdicts = self.ask(grounding, &formulas, &goals);
+        let (visits, departures) = verdicts.split_at(trains.visits.len());
+        let reached = |verdicts: &[Verdict]| {
+            let shown = verdicts.iter().filter(|verdict| matches!(verdict, Verdict::Violated { .. }));
+            format!("{} of {}", shown.count(), verdicts.len())
+        };
+        let (sections, ways) = (reached(visits), reached(departures));
+        report.notes.push(format!("Trains were shown to reach {sections} sections, and to leave by {ways} ways out."));
+        let help = "look for a route that can never be set, or a signal that never clears for a waiting train";
+        let rule = own_rule("no-train-reaches", "Section that no train can reach", help);
+        for ((section, _), _) in
+            trains.visits.iter().zip(visits).filter(|pair| matches!(pair.1, Verdict::Proved { .. }))
+        {
+            let message = format!("no train can reach section {}, so nothing is shown of trains there", section.name);
+            let file = section.label.location.source.name();
+            report.findings.push(warning(&rule, file, message, vec![section.clone()]));
+        }
+    }
+
     /// Tells of each proved condition that would be violated if one scan counted.
     pub(super) fn fleeting(&mut self, grounding: &Grounding, proved: &[&Condition], report: &mut Report) {
         let strict = |&condition: &_| {
@@ -77,7 +103,8 @@ impl Verifier {
         if goals.is_empty() {
             return Vec::new();
         }
-        let model = Model::new(&grounding.ladders, formulas, goals, grounding.assumed().collect());
+        let model =
+            Model::hinted(&grounding.ladders, formulas, goals, grounding.assumed().collect(), grounding.hints());
         self.decide(&model.circuit, true).verdicts.clone()
     }
 }
