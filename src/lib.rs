@@ -15,6 +15,7 @@ pub mod railml;
 pub mod report;
 pub mod sketch;
 pub mod source;
+pub mod synth;
 pub mod topology;
 pub mod verify;
 

@@ -16,6 +16,7 @@ pub mod shared;
 mod shell;
 mod sketch;
 mod subject;
+mod synth;
 mod watch;
 
 use std::process::ExitCode;
@@ -57,6 +58,8 @@ enum Command {
     Export(Box<export::Export>),
     /// Derive the control table from the layout alone
     Routes(routes::Routes),
+    /// Write a reference ladder and its naming scheme for a design
+    Synth(synth::Synth),
     /// Ask a question of a design, in the rule language
     Query(query::Query),
     /// List a design's relations as Datalog facts
@@ -82,6 +85,7 @@ impl Command {
             Self::Mutate(command) => command.run(),
             Self::Recheck(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Synth(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),
