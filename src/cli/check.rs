@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::inputs::{Choice, Inputs, parent, rule_files};
+use rustc_hash::FxHashSet;
+
+use super::designs::projects;
+use super::inputs::{Choice, Inputs, rule_files};
 use super::proving::Proving;
 use super::shared::Reporting;
 use super::{Status, watch};
 use crate::check::{Checker, proving_options};
-use crate::project::{Baseline, CONFIG_NAME, Config, Files, NamedPath, Waivers, designs_in};
-use crate::report::{Input, Report};
-use crate::source::{Problem, Problems};
+use crate::project::{Baseline, Config, Files, NamedPath, Waivers};
+use crate::report::{Input, InputRole, Report};
+use crate::source::Problems;
 use crate::verify::{Options, Verifier};
 
 #[derive(clap::Args)]
@@ -51,12 +54,6 @@ pub struct Check {
     reporting: Reporting,
 }
 
-/// The designs that share one configuration file, or have none.
-struct Project {
-    config: Option<PathBuf>,
-    designs: Vec<NamedPath>,
-}
-
 /// A waivers file, and the inputs whose findings it may waive.
 struct Scope {
     path: NamedPath,
@@ -82,7 +79,7 @@ impl Check {
     fn report(&self, files: &mut Files, verifier: &mut Verifier) -> Result<Report, Problems> {
         verifier.restart();
         let mut report = Report::default();
-        let projects = self.projects(files, &mut report)?;
+        let projects = projects(&self.designs, &self.inputs.configuration, files, &mut report)?;
         let baseline = self.baseline.as_ref().map(|path| Baseline::parse(&files.open(path)?)).transpose()?;
         let (mut checkers, mut scopes, mut any_checked) = (Vec::new(), Vec::new(), false);
         for project in projects {
@@ -91,7 +88,7 @@ impl Check {
                 Err(problems) => {
                     report.unusable.0.extend(problems.0);
                     let skipped =
-                        project.designs.iter().map(|design| format!("{} was not checked", design.path.display()));
+                        project.designs.iter().map(|design| format!("{} was not checked.", design.path.display()));
                     report.notes.extend(skipped);
                     continue;
                 }
@@ -114,9 +111,7 @@ impl Check {
             report.merge(checked);
             checkers.push(checker);
         }
-        // Projects that share a faulty rule file would each say so.
-        let mut said = rustc_hash::FxHashSet::default();
-        report.unusable.0.retain(|problem| said.insert(problem.to_string()));
+        drop_repeats(&mut report);
         if !any_checked {
             return Err(report.unusable);
         }
@@ -127,62 +122,6 @@ impl Check {
             baseline.apply(&mut report);
         }
         Ok(report)
-    }
-
-    fn projects(&self, files: &mut Files, report: &mut Report) -> Result<Vec<Project>, Problems> {
-        let (named, common_config) = match &self.designs[..] {
-            [] => self.configured_designs(files)?,
-            paths => (paths.iter().map(NamedPath::from).collect(), None),
-        };
-        let mut designs = Vec::new();
-        for named in named {
-            if !named.path.is_dir() {
-                designs.push((parent(&named.path).to_owned(), named));
-                continue;
-            }
-            match designs_in(&named.path, files) {
-                Ok((found, others)) => {
-                    designs.extend(found.iter().map(|path| (named.path.clone(), path.into())));
-                    report.notes.extend(
-                        others
-                            .iter()
-                            .map(|path| format!("{} is not railML, so it was not taken for a design", path.display())),
-                    );
-                }
-                Err(problem) => report.unusable.push(named.blame(problem)),
-            }
-        }
-        let mut projects: Vec<Project> = Vec::new();
-        for (top, design) in Files::distinct(designs, |(_, design)| &design.path) {
-            files.protect(&design.path)?;
-            // Within a folder that was named, a configuration holds for the folders below it too.
-            let mut folders = design
-                .path
-                .ancestors()
-                .skip(1)
-                .take_while(|folder| folder.starts_with(&top))
-                .take(design.path.components().count() - top.components().count());
-            let config = common_config
-                .clone()
-                .or_else(|| folders.find_map(|folder| self.inputs.configuration.path(folder, files)));
-            match projects.iter_mut().find(|project| project.config == config) {
-                Some(project) => project.designs.push(design),
-                None => projects.push(Project { config, designs: vec![design] }),
-            }
-        }
-        Ok(projects)
-    }
-
-    fn configured_designs(&self, files: &mut Files) -> Result<(Vec<NamedPath>, Option<PathBuf>), Problems> {
-        let path = self.inputs.configuration.path(Path::new(""), files);
-        let designs = self.inputs.config(path.as_deref(), files)?.designs;
-        if designs.is_empty() {
-            let help = format!(
-                "name a railML file, or list it under `designs` in {CONFIG_NAME}; `railcheck init` writes an example"
-            );
-            return Err(Problem::new("there is no design to check").help(help).into());
-        }
-        Ok((designs, path))
     }
 
     /// Reads all that a project has besides its designs. The number is that of its waivers in `scopes`.
@@ -214,4 +153,16 @@ impl Check {
         checker.why = self.why;
         Ok((checker, scope))
     }
+}
+
+/// What is wrong with a ladder or a rule file is said once, however many designs share it.
+fn drop_repeats(report: &mut Report) {
+    let mut said = FxHashSet::default();
+    report.unusable.0.retain(|problem| said.insert(problem.to_string()));
+    let designs = report.inputs.iter().filter(|input| input.role == InputRole::Design);
+    let designs: FxHashSet<&str> = designs.map(|input| input.file.as_str()).collect();
+    report.findings.retain(|finding| {
+        let places = || finding.objects.iter().map(|object| object.label.location.to_string()).collect::<String>();
+        designs.contains(finding.file.as_str()) || said.insert(format!("{} {}", places(), finding.message))
+    });
 }

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::inputs::Inputs;
 use super::shared::{Plain, Shared, write_json};
 use super::{Status, query};
-use crate::datalog::{Answers, Evaluation, Host, Value};
+use crate::datalog::{Answers, Evaluation, Host, Relation, Value};
 use crate::facts::schema;
 use crate::project::Word;
 use crate::report::printable;
@@ -20,7 +20,7 @@ pub struct Facts {
     /// A railML file
     design: PathBuf,
 
-    /// The relations to list; without any, those that come straight from the design
+    /// The relations to list; without any, all that are built in and can be listed whole
     relations: Vec<Word>,
 
     #[command(flatten)]
@@ -40,9 +40,10 @@ impl Facts {
             || built_in.iter().map(|relation| relation.name).chain(program.library.iter().map(|entry| &*entry.name));
         let mut names = self.relations;
         if names.is_empty() {
-            names.extend(
-                built_in.iter().filter(|relation| relation.modes.is_empty()).map(|relation| relation.name.into()),
-            );
+            let is_listable = |relation: &&Relation| {
+                relation.modes.is_empty() || relation.modes.iter().any(|mode| mode.given.is_empty())
+            };
+            names.extend(built_in.iter().filter(is_listable).map(|relation| relation.name.into()));
         }
         let mut evaluation = Evaluation::new(&program, &facts, &files.limits);
         let mut relations = Vec::new();

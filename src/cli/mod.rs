@@ -1,8 +1,10 @@
 //! The command line: one file a command.
 
 mod check;
+mod designs;
 mod export;
 mod facts;
+mod init;
 pub mod inputs;
 mod mutate;
 mod naming;
@@ -69,6 +71,8 @@ enum Command {
     Rules(rules::Rules),
     /// Write a layout in the notation of test cases as railML
     Sketch(sketch::Sketch),
+    /// Write a starter project that runs as it is
+    Init(init::Init),
     /// Print the completion script for a shell
     Completions(shell::Completions),
     /// Print the man page
@@ -90,6 +94,7 @@ impl Command {
             Self::Facts(command) => command.run(),
             Self::Rules(command) => command.run(),
             Self::Sketch(command) => command.run(),
+            Self::Init(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

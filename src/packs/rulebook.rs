@@ -138,13 +138,13 @@ impl Rulebook {
                 let (now, was) = (severity.name(), header.severity.name());
                 report
                     .notes
-                    .push(format!("the configuration changes the severity of {} from {was} to {now}", header.id));
+                    .push(format!("The configuration changes the severity of {} from {was} to {now}.", header.id));
             }
         }
         match &self.left_out[..] {
             [] => {}
-            ids if ids.len() <= 10 => report.notes.push(format!("left out on request: {}", ids.join(", "))),
-            ids => report.notes.push(format!("{} rules were left out on request", ids.len())),
+            ids if ids.len() <= 10 => report.notes.push(format!("Left out on request: {}.", ids.join(", "))),
+            ids => report.notes.push(format!("{} rules were left out on request.", ids.len())),
         }
         for warning in &self.program.warnings {
             let line = warning.labels.first().map(|label| label.location.text().lines().next().unwrap_or_default());

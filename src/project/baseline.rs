@@ -123,7 +123,7 @@ impl Baseline {
         if !unknown.is_empty() {
             let count = unknown.len();
             report.notes.push(format!(
-                "{count} of the baseline's findings were not looked for in this run, and do not count as fixed"
+                "{count} of the baseline's findings were not looked for in this run, and do not count as fixed."
             ));
         }
         let fixed = fixed.into_iter().map(|finding| FixedFinding {

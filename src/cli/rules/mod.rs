@@ -16,6 +16,8 @@ use crate::packs::{Rulebook, shipped};
 use crate::project::{Files, Selection, Word};
 use crate::source::Problems;
 
+pub use new::scaffold;
+
 #[derive(clap::Subcommand)]
 pub enum Rules {
     /// List the shipped rules and your own

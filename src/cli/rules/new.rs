@@ -41,8 +41,12 @@ pub fn scaffold(id: &str) -> [(String, String); 2] {
     let mut words = id.split('-');
     let first = words.next().unwrap_or_default().to_owned();
     let name = words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..]);
-    [("dl", RULE), ("cases", CASES)]
-        .map(|(ending, text)| (format!("{id}.{ending}"), text.replace("new-rule", id).replace("newRule", &name)))
+    [("dl", RULE), ("cases", CASES)].map(|(ending, text)| {
+        (
+            format!("{id}.{ending}"),
+            text.replace("new-rule", id).replace("new_rule", &id.replace('-', "_")).replace("newRule", &name),
+        )
+    })
 }
 
 fn id(text: &str) -> Result<String, &'static str> {

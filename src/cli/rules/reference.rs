@@ -124,11 +124,7 @@ fn manual(entries: &[Entry], out: &mut dyn Write) -> io::Result<()> {
         "`railcheck rules explain ID` also shows a rule's text. A name in braces stands for an object or figure of the finding."
     )?;
     for pack in entries.chunk_by(|a, b| a.pack == b.pack) {
-        writeln!(
-            out,
-            "\n## {}\n\n| Rule | Severity | Finds |\n|---|---|---|",
-            pack[0].pack.unwrap_or("Your own rules")
-        )?;
+        writeln!(out, "\n## {}\n\n| Id | Severity | Title |\n|---|---|---|", pack[0].pack.unwrap_or("Your own rules"))?;
         for Entry { id, severity, title, .. } in pack {
             writeln!(out, "| [{id}](#{id}) | {severity} | {} |", markdown(title))?;
         }
