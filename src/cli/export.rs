@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::Status;
 use super::proving::Meaning;
-use super::shared::{Shared, say};
+use super::shared::{Shared, complain_of_doubts, say};
 use super::subject::{Loaded, Subject};
+use crate::ladder::Role;
 use crate::project::Files;
 use crate::prove::{Circuit, Question, aiger, dimacs};
 use crate::report::printable;
@@ -60,7 +61,12 @@ impl Export {
         let mut files = self.shared.files()?;
         let output = self.shared.output.as_deref();
         let bytes = match self.shared.format.or(output.and_then(Form::of)).unwrap_or_default() {
-            Form::Ladder => self.subject.program(&mut files, |options| self.meaning.apply(options))?.to_text().into(),
+            Form::Ladder => {
+                let ladder = self.subject.program(&mut files, |options| self.meaning.apply(options))?;
+                let coils = ladder.variables().filter(|(_, variable)| variable.role == Role::Coil);
+                complain_of_doubts(&ladder.unsupported(coils.map(|(coil, _)| coil)).0);
+                ladder.to_text().into()
+            }
             Form::Aiger if output.is_none() && std::io::stdout().is_terminal() => {
                 let refusal = Problem::new("binary AIGER cannot be shown on a terminal");
                 return Err(refusal.help("give --output FILE, or --format aag").into());

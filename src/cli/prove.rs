@@ -29,7 +29,7 @@ impl Prove {
             self.proving.apply(options);
             options.drawings = self.reporting.shared.format().needs_plan();
         };
-        let (mut report, verdicts) = match self.subject.with_conditions(&mut files, command_line)? {
+        let (mut report, verdicts) = match self.subject.with_principles(&mut files, command_line)? {
             Loaded::Ladder(grounded) => {
                 let Grounded { grounding, report, options } = *grounded;
                 verifier.options = options;
@@ -44,6 +44,7 @@ impl Prove {
         report.merge(verdicts);
         let status = self.reporting.write(&files, &report)?;
         self.proving.certify(&files, &verifier, &report)?;
-        Ok(status)
+        // Principles that could not be checked have not passed.
+        Ok(if status == Status::Clean && report.conditions.is_empty() { Status::Unknown } else { status })
     }
 }

@@ -11,6 +11,8 @@ use crate::report::{Input, InputRole, Report};
 use crate::source::{Problem, Problems, Source, sha256};
 use crate::verify::Options;
 
+const NOTHING: &str = "there is no condition to prove";
+
 #[derive(clap::Args)]
 pub struct Subject {
     /// The ladder; or a railML design, with its ladder given by --ladder or railcheck.toml
@@ -95,23 +97,26 @@ impl Subject {
     }
 
     /// As [`Self::load`], for a command that would otherwise seem to succeed at nothing.
+    pub fn with_principles(&self, files: &mut Files, options: impl FnOnce(&mut Options)) -> Result<Loaded, Problems> {
+        let help = match self.load(files, options)? {
+            Loaded::Ladder(grounded) if grounded.report.rules.is_empty() => {
+                "give a file of `always` lines with --rules"
+            }
+            Loaded::Circuit(circuit) if circuit.0.bad_names.is_empty() => "the circuit has no bad state and no output",
+            loaded => return Ok(loaded),
+        };
+        Err(Problem::new(NOTHING).help(help).into())
+    }
+
+    /// The same, for a command that has no report in which to say that no principle is checked.
     pub fn with_conditions(&self, files: &mut Files, options: impl FnOnce(&mut Options)) -> Result<Loaded, Problems> {
-        let loaded = self.load(files, options)?;
-        let nothing = Problem::new("there is no condition to prove");
-        match &loaded {
+        match self.with_principles(files, options)? {
             Loaded::Ladder(grounded) if grounded.grounding.conditions.is_empty() => {
                 let unchecked = grounded.grounding.unchecked.iter();
                 let reasons = unchecked.map(|entry| format!("\n{} is not checked: {}", entry.rule.id, entry.reason));
-                Err(match reasons.collect::<String>() {
-                    none if none.is_empty() => nothing.help("give a file of `always` lines with --rules"),
-                    reasons => Problem::new(nothing.message + &reasons),
-                }
-                .into())
+                Err(Problem::new(format!("{NOTHING}{}", reasons.collect::<String>())).into())
             }
-            Loaded::Circuit(circuit) if circuit.0.bad_names.is_empty() => {
-                Err(nothing.help("the circuit has no bad state and no output").into())
-            }
-            _ => Ok(loaded),
+            loaded => Ok(loaded),
         }
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 /// How many entries of the index one search may read, and how many names it then compares in full.
-const MOST_READ: usize = 1500;
+const MOST_READ: usize = 600;
 const MOST_COMPARED: usize = 40;
 
 /// Names, by each run of three bytes in them.
@@ -51,14 +51,17 @@ impl<'a> Names<'a> {
         let mut shared: FxHashMap<usize, usize> = FxHashMap::default();
         lists.into_iter().flatten().take(MOST_READ).for_each(|&name| *shared.entry(name).or_default() += 1);
 
-        let is_foreign = |name| object.is_none_or(|object| occurrences(name, object).next().is_none());
-        let candidates = shared.into_iter().map(|(name, runs)| (self.names[name], runs));
-        let mut candidates: Vec<_> = candidates.map(|(name, runs)| (is_foreign(name), Reverse(runs), name)).collect();
+        let is_foreign = |name: &str| {
+            object.is_none_or(|object| !name.contains(object) || occurrences(name, object).next().is_none())
+        };
+        let candidates = shared.into_iter().map(|(name, runs)| (is_foreign(self.names[name]), Reverse(runs), name));
+        let mut candidates: Vec<_> = candidates.collect();
         candidates.sort_unstable();
 
         let wrong = wrong.to_lowercase();
         let mut close: Vec<(bool, usize, &str)> = (candidates.into_iter().take(MOST_COMPARED))
-            .map(|(foreign, _, name)| (foreign, strsim::osa_distance(&wrong, &name.to_lowercase()), name))
+            .map(|(foreign, _, name)| (foreign, self.names[name]))
+            .map(|(foreign, name)| (foreign, strsim::osa_distance(&wrong, &name.to_lowercase()), name))
             .filter(|&(foreign, distance, _)| !foreign || distance <= wrong.len().div_ceil(2))
             .collect();
         close.sort_unstable();

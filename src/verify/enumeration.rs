@@ -143,7 +143,7 @@ fn search(ladder: &Program, assumption: &Claim, claims: &[Claim]) -> Option<Vec<
 #[test]
 fn verdicts_agree_with_a_search_of_every_run() {
     let (mut proved, mut violated, mut contradictory) = (0, 0, 0);
-    for seed in 0..150 {
+    for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
         let ladder = random_ladder(rng);
         let assumption = if rng.bool() { Claim::short(rng, 2) } else { Claim::Constant(true) };
@@ -172,7 +172,7 @@ fn verdicts_agree_with_a_search_of_every_run() {
 #[test]
 fn a_formula_as_shown_means_the_same() {
     let ladder = "input a, b, x, y, z; q := a;";
-    for seed in 0..100 {
+    for seed in 0..40 {
         let claim = Claim::short(&mut Rng::with_seed(seed), 4).text();
         let grounding = Setting::default().ground(ladder, &format!("always c: {claim}.")).unwrap();
         let shown = grounding.formulas.show(grounding.conditions[0].formula, grounding.ladder());

@@ -1,5 +1,7 @@
 //! A run that breaks a condition, told so that an engineer can find the faulty rung.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,11 +11,12 @@ use super::likeness::{Lack, Likeness};
 use super::run::Run;
 use super::wiring::wiring;
 use crate::ground::{Formula, Grounding};
-use crate::ladder::{EventKind, Program, Role, Var};
+use crate::ladder::{self, EventKind, Program, Role, Var};
 use crate::report::{Event, ObjectState, Rung, Timeline, Trace, Wiring};
 use crate::source::Label;
 
 const MOST_RUNGS: usize = 16;
+const MOST_SUSPECTS: usize = 5;
 /// How many of a rung's reasons its label names.
 const MOST_REASONS: usize = 4;
 /// How many of the condition's variables the last event names.
@@ -34,6 +37,8 @@ pub struct Explainer<'a> {
     states: Option<FxHashMap<Var, Vec<usize>>>,
     inputs: Vec<Var>,
     undefined: Vec<Var>,
+    /// How many traces each assignment is behind while it lacks a contact.
+    suspects: BTreeMap<(usize, Var, bool), usize>,
 }
 
 impl<'a> Explainer<'a> {
@@ -50,8 +55,23 @@ impl<'a> Explainer<'a> {
         // The inputs of the ladder as it was read, so that a trace replays without any environment.
         let own = || grounding.ladder().variables();
         let inputs = own().filter(|(_, variable)| variable.role == Role::Input).map(|(var, _)| var).collect();
-        let undefined = own().filter(|(_, variable)| variable.initial.is_none()).map(|(var, _)| var).collect();
-        Self { grounding, ladder, flow: Flow::new(ladder), likeness: Likeness::new(ladder), states, inputs, undefined }
+        // Which reading of the format a run takes is told in words.
+        let readings = ladder.events().iter().filter(|event| event.kind == EventKind::Reading);
+        let readings: FxHashSet<Var> = readings.map(|event| event.subject).collect();
+        let is_told = |var: Var| ladder[var].role == Role::Hidden && readings.contains(&var);
+        let undefined =
+            own().map(|(var, _)| var).filter(|&var| ladder[var].initial.is_none() && !is_told(var)).collect();
+        let suspects = BTreeMap::new();
+        Self {
+            grounding,
+            ladder,
+            flow: Flow::new(ladder),
+            likeness: Likeness::new(ladder),
+            states,
+            inputs,
+            undefined,
+            suspects,
+        }
     }
 
     /// The formula must fail in the run's last scan.
@@ -73,7 +93,18 @@ impl<'a> Explainer<'a> {
         });
         let mut causes: Vec<(Option<Lack>, Cause)> = hinted.collect();
         causes.sort_by_key(|(lack, cause)| remoteness(cause, lack.is_some(), run.length()));
+        // A block that is written once for each reading of the format is shown once.
+        let mut shown = FxHashSet::default();
+        causes.retain(|(_, cause)| {
+            let assignment = &ladder.assignments()[cause.step.assignment];
+            shown.insert((assignment.target, assignment.rung.as_ref().map(|rung| rung.location.span)))
+        });
         causes.truncate(MOST_RUNGS);
+        for (lack, cause) in &causes {
+            if let Some(lack) = lack {
+                *self.suspects.entry((cause.step.assignment, lack.variable, lack.negated)).or_default() += 1;
+            }
+        }
         let variables = self.variables(&readings, &causes);
 
         let names = |variables: &[Var], is_true: &dyn Fn(Var) -> bool| -> Vec<Arc<str>> {
@@ -110,6 +141,23 @@ impl<'a> Explainer<'a> {
         trace
     }
 
+    /// One fault often breaks dozens of conditions, of which a report can show only a few in full.
+    pub fn where_to_look(&self) -> Vec<String> {
+        let mut suspects: Vec<_> = self.suspects.iter().filter(|(_, traces)| **traces > 1).collect();
+        suspects.sort_by_key(|(_, traces)| Reverse(**traces));
+        let notes = suspects.into_iter().take(MOST_SUSPECTS).filter_map(|(&(assignment, variable, negated), traces)| {
+            let assignment = &self.ladder.assignments()[assignment];
+            let (rung, coil) = (assignment.rung.as_ref()?, &self.ladder[assignment.target].name);
+            Some(format!(
+                "Look at {} ({coil}, line {}): it is behind {traces} violations, and unlike similar rungs it has no contact {}.",
+                title(rung),
+                rung.location.line_column().line,
+                contact(self.ladder, variable, negated)
+            ))
+        });
+        notes.collect()
+    }
+
     /// Those that broke the condition, then each rung's coil with what decided it.
     fn variables(&self, readings: &[Reading], causes: &[(Option<Lack>, Cause)]) -> Vec<Var> {
         let mut variables: Vec<Var> = readings.iter().map(|reading| reading.variable).collect();
@@ -129,7 +177,7 @@ impl<'a> Explainer<'a> {
         let (rung, coil) = (assignment.rung.as_ref()?, self.ladder[assignment.target].name.clone());
         let verb = if cause.changed { "turns" } else { "leaves" };
         let state = on_or_off(cause.value);
-        let mut text = format!("rung {} {verb} {coil} {state} in scan {}", rung.number, cause.step.scan + 1);
+        let mut text = format!("{} {verb} {coil} {state} in scan {}", title(rung), cause.step.scan + 1);
 
         let mut reasons = cause.reasons.clone();
         let mut seen = FxHashSet::default();
@@ -137,13 +185,13 @@ impl<'a> Explainer<'a> {
         reasons.sort_by_key(|reason| reason.idle);
         for (n, reason) in reasons.iter().take(MOST_REASONS).enumerate() {
             let lead = if n == 0 { ", given" } else { "," };
-            text += &format!("{lead} {}{}", if reason.value { "" } else { "!" }, self.ladder[reason.variable].name);
+            text += &format!("{lead} {}", contact(self.ladder, reason.variable, !reason.value));
         }
         if reasons.len() > MOST_REASONS {
             text += &format!(" and {} more", reasons.len() - MOST_REASONS);
         }
         if let Some(Lack { variable, negated, having, others }) = lack {
-            let contact = format!("{}{}", if negated { "!" } else { "" }, self.ladder[variable].name);
+            let contact = contact(self.ladder, variable, negated);
             text += &format!("; unlike {having} of the {others} rungs like it, it has no contact {contact}");
         }
         Some(Rung {
@@ -172,12 +220,25 @@ impl<'a> Explainer<'a> {
     }
 }
 
-/// How unlikely a rung is to be the faulty one. The likeliest differ from their like, write the condition's own
-/// variables, or changed something shortly before the failure.
-fn remoteness(cause: &Cause, is_odd: bool, scans: usize) -> (bool, bool, usize) {
+/// How unlikely a rung is to be the faulty one. The likeliest differ from their like, or write the condition's own
+/// variables. Then come those that changed something shortly before the failure, and those that needed many
+/// contacts to agree, which are the ones that grant permission.
+fn remoteness(cause: &Cause, is_odd: bool, scans: usize) -> (bool, bool, isize) {
     let scans_before = scans - 1 - cause.step.scan;
     let stillness = if cause.changed { 0 } else { 2 } + usize::from(!cause.value);
-    (!is_odd, cause.distance > 0, cause.distance + scans_before.min(3) + stillness)
+    let breadth = if cause.value { cause.reasons.len().max(1).ilog2() } else { 0 };
+    let score = (cause.distance + scans_before.min(3) + stillness) as isize - 2 * breadth as isize;
+    (!is_odd, cause.distance > 0, score)
+}
+
+/// Timers and latches that a format lists apart from its rungs have a name for a number.
+fn title(rung: &ladder::Rung) -> String {
+    let is_numbered = rung.number.starts_with(|first: char| first.is_ascii_digit());
+    if is_numbered { format!("rung {}", rung.number) } else { rung.number.clone() }
+}
+
+fn contact(ladder: &Program, variable: Var, negated: bool) -> String {
+    format!("{}{}", if negated { "!" } else { "" }, ladder[variable].name)
 }
 
 fn on_or_off(value: bool) -> &'static str {

@@ -15,7 +15,7 @@ mod tests;
 mod wiring;
 mod worth;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -176,7 +176,7 @@ impl Verifier {
             }
         }
         let latest = self.deadline().map(|deadline| deadline.max(Instant::now()) + GRACE);
-        let mut explainers: FxHashMap<usize, Explainer> = FxHashMap::default();
+        let mut explainers: BTreeMap<usize, Explainer> = BTreeMap::new();
         for (done, (ladder, trace, conditions)) in traces.iter().enumerate() {
             if latest.is_some_and(|latest| Instant::now() > latest) {
                 let left: usize = traces[done..].iter().map(|trace| trace.2.len()).sum();
@@ -202,6 +202,7 @@ impl Verifier {
                 }
             }
         }
+        report.notes.extend(explainers.values().take(1).flat_map(Explainer::where_to_look));
     }
 }
 

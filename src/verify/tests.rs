@@ -82,6 +82,8 @@ fn a_lacking_contact_is_named_only_if_it_would_have_mattered() {
     };
     assert_eq!(hints(r#"always p: "R2.NEW" -> "T2.CLR"."#), ["R2.AVL"]);
     assert!(hints(r#"always p: !("R2.NEW" & "R2.AVL")."#).is_empty());
+    let twice = report(&ladder, r#"always p: "R2.NEW" -> "T2.CLR". always q: "R2.NEW" -> "R2.AVL"."#);
+    assert!(twice.notes.iter().any(|note| note.starts_with("Look at rung 6 (R2.NEW, line 6): it is behind 2")));
 }
 
 #[test]
