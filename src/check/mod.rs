@@ -1,5 +1,7 @@
 //! The way from a design's text to a report. Nothing here reads or writes a file.
 
+#[cfg(test)]
+mod invariance;
 pub mod library;
 mod objects;
 mod regulations;
@@ -111,6 +113,9 @@ impl Checker {
         let checked = regulations::check(&self.rulebook, &mut evaluation, &objects, file, self.why, &mut report);
         checked.map_err(|problem| about(file, problem))?;
         report.rules.extend(self.principles.iter().cloned());
+        if let Some(facts) = facts {
+            regulations::doubt_misread(&facts.railway.design, &objects, &mut report);
+        }
         let Some((input, ladder)) = &self.ladder else {
             let reason = "a principle needs a ladder: give one with --ladder";
             let unchecked = |rule: &Arc<Rule>| Unchecked {

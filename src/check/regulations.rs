@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Objects;
 use crate::datalog::{self, Evaluation};
+use crate::design::Design;
 use crate::packs::{Rulebook, described};
 use crate::report::{Derivation, Finding, Report, Unchecked};
 use crate::source::Problem;
@@ -44,6 +45,21 @@ pub fn check(
         report.rules.push(rule);
     }
     Ok(())
+}
+
+/// An object that could not be read is invisible to the rules. The integrity pack reports it, and a run without that
+/// pack must not pass over it.
+pub fn doubt_misread(design: &Design, objects: &Objects, report: &mut Report) {
+    let misread: Vec<_> = design.records.misread().into_iter().map(|object| objects.get(object.0)).collect();
+    if misread.is_empty() || report.rules.iter().any(|rule| rule.pack.as_deref() == Some("integrity")) {
+        return;
+    }
+    report.unchecked.extend(report.rules.iter().map(|rule| Unchecked {
+        rule: rule.clone(),
+        file: design.source.name().to_owned(),
+        reason: "these could not be read as they stand; --pack integrity says why".to_owned(),
+        objects: misread.clone(),
+    }));
 }
 
 fn derivation(step: datalog::Derivation, objects: &Objects) -> Derivation {

@@ -18,6 +18,18 @@ pub struct Records {
     pub severed: Vec<ObjectId>,
 }
 
+impl Records {
+    /// The objects that could not be read as they stand, so that the design may differ from what was meant.
+    pub fn misread(&self) -> Vec<ObjectId> {
+        let references = self.faulty_references.iter().filter(|reference| !reference.expected.is_empty());
+        let mut objects: Vec<ObjectId> =
+            references.map(|reference| reference.from).chain(self.defects.iter().map(|defect| defect.object)).collect();
+        objects.sort_unstable();
+        objects.dedup();
+        objects
+    }
+}
+
 /// A reference that leads nowhere, or to the wrong kind of thing.
 #[derive(Debug)]
 pub struct Reference {

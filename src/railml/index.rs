@@ -57,6 +57,7 @@ impl<'a> Reader<'a> {
         reader.add(root, Kind::Element);
         let mut views = Vec::new();
         reader.index_below(root, &mut views);
+        reader.number_by_ids();
         for view in views {
             three::merge_view(&mut reader, view);
             reader.index_below(view, &mut Vec::new());
@@ -82,6 +83,27 @@ impl<'a> Reader<'a> {
                 self.copy_attributes(node, self.owner(node), node.local());
             }
             waiting.extend(node.children().rev().filter(Node::is_element));
+        }
+    }
+
+    /// Where a finding names one of several objects, it names the lowest. Numbering them by id keeps that choice,
+    /// and the waiver that depends on it, when a new export has its elements in another order.
+    fn number_by_ids(&mut self) {
+        let mut all: Vec<_> = std::mem::take(&mut self.design.objects).into_iter().zip(self.nodes.drain(..)).enumerate().collect();
+        let mut order: Vec<usize> = (0..all.len()).collect();
+        order[1..].sort_by_cached_key(|&old| {
+            let id = all[old].1.0.id.as_str();
+            let stem = id.trim_end_matches(|c: char| c.is_ascii_digit());
+            (stem, id.len(), id)
+        });
+        let mut numbers = vec![ObjectId(0); all.len()];
+        (0..).zip(order).for_each(|(new, old)| numbers[old] = ObjectId(new));
+        all.sort_by_cached_key(|&(old, _)| numbers[old]);
+        (self.design.objects, self.nodes) = all.into_iter().map(|(_, pair)| pair).unzip();
+        let parents = self.design.objects.iter_mut().flat_map(|object| &mut object.parent);
+        let repeats = self.design.records.repeated_ids.iter_mut().flat_map(|(first, later, _)| [first, later]);
+        for object in parents.chain(repeats).chain(self.objects.iter_mut().flatten()).chain(self.ids.values_mut().flatten()) {
+            *object = numbers[object.0 as usize];
         }
     }
 

@@ -6,6 +6,8 @@
 mod graph;
 mod index;
 mod references;
+#[cfg(test)]
+mod tests;
 mod three;
 mod two;
 mod values;

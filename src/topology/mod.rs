@@ -18,6 +18,8 @@ mod path;
 mod routes;
 mod search;
 mod sections;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
