@@ -30,7 +30,12 @@ fn station(random: &mut Rng) -> Vec<Track> {
     let end = |random: &mut Rng, id: String| format!("{} x{id}", random.choice(["open", "buffer"]).unwrap());
     let lines = random.usize(2..4);
     let mut tracks: Vec<Track> = (0..lines)
-        .map(|n| Track { id: format!("xL{n}"), length: 3000, ends: ["w", "e"].map(|side| end(random, format!("{side}{n}"))), items: Vec::new() })
+        .map(|n| Track {
+            id: format!("xL{n}"),
+            length: 3000,
+            ends: ["w", "e"].map(|side| end(random, format!("{side}{n}"))),
+            items: Vec::new(),
+        })
         .collect();
     for n in 0..random.usize(3..7) {
         let (line, mut at) = (n % (lines - 1), [place(), place()]);
@@ -47,7 +52,13 @@ fn station(random: &mut Rng) -> Vec<Track> {
     for n in 0..random.usize(10..40) {
         let facing = random.choice(["up", "down"]).unwrap();
         let (kind, words) = match random.u8(..10) {
-            0..4 => ("signal", format!("{facing} {}", random.choice(["home", "exit", "distant", "shunting", "combined blocking"]).unwrap())),
+            0..4 => (
+                "signal",
+                format!(
+                    "{facing} {}",
+                    random.choice(["home", "exit", "distant", "shunting", "combined blocking"]).unwrap()
+                ),
+            ),
             4 => ("derailer", String::new()),
             _ => ("detector", String::new()),
         };
@@ -62,14 +73,22 @@ fn reverse(track: &mut Track) {
     for (_, pos, words) in &mut track.items {
         *pos = track.length - *pos;
         let pairs = [("up", "down"), ("down", "up"), ("facing", "trailing"), ("trailing", "facing")];
-        *words = pairs.iter().find(|(word, _)| words.starts_with(word)).map_or(words.clone(), |(word, other)| words.replacen(word, other, 1));
+        *words = pairs
+            .iter()
+            .find(|(word, _)| words.starts_with(word))
+            .map_or(words.clone(), |(word, other)| words.replacen(word, other, 1));
     }
 }
 
 /// The second part is returned. The joint may fall exactly on an object.
 fn split(track: &mut Track, at: u32) -> Track {
     let id = format!("{}b", track.id);
-    let items = track.items.iter().filter(|item| item.1 >= at).map(|(name, pos, words)| (name.clone(), pos - at, words.clone())).collect();
+    let items = track
+        .items
+        .iter()
+        .filter(|item| item.1 >= at)
+        .map(|(name, pos, words)| (name.clone(), pos - at, words.clone()))
+        .collect();
     let far = std::mem::replace(&mut track.ends[1], format!("{id}.begin"));
     let second = Track { id, length: track.length - at, ends: [format!("{}.end", track.id), far], items };
     track.items.retain(|item| item.1 < at);
@@ -93,9 +112,19 @@ fn results(checker: &Checker, text: &str, version: Version, prefix: &str) -> BTr
     let railway = Railway::new(Arc::new(railml::read(&railml, &limits).unwrap()), &limits);
     let routes = railway.routes().unwrap().iter().map(|route| {
         let path = route.path.as_ref().unwrap();
-        let lies = path.settings(&railway).into_iter().map(|setting| (railway.object(setting.switch).id.clone(), setting.lie, setting.facing));
-        let sections = path.sections(&railway).into_iter().map(|(section, length)| (railway.object(section).id.clone(), length));
-        format!("{} {:?} {:?} {:?}", railway.object(route.id).id, path.length, lies.collect::<Vec<_>>(), sections.collect::<Vec<_>>())
+        let lies = path
+            .settings(&railway)
+            .into_iter()
+            .map(|setting| (railway.object(setting.switch).id.clone(), setting.lie, setting.facing));
+        let sections =
+            path.sections(&railway).into_iter().map(|(section, length)| (railway.object(section).id.clone(), length));
+        format!(
+            "{} {:?} {:?} {:?}",
+            railway.object(route.id).id,
+            path.length,
+            lies.collect::<Vec<_>>(),
+            sections.collect::<Vec<_>>()
+        )
     });
     let report = checker.design(&railml, &mut Verifier::new(Options::default())).unwrap();
     let findings = report.findings.iter().map(|finding| format!("{}: {}", finding.rule.id, finding.message));
@@ -117,14 +146,19 @@ fn renaming_reordering_reversing_splitting_and_the_version_change_nothing() {
 
         tracks.iter_mut().filter(|_| random.bool()).for_each(reverse);
         let cuts: Vec<u32> = tracks.iter().map(|_| random.u32(1..300) * 10).collect();
-        let parts: Vec<Track> = tracks.iter_mut().zip(cuts).filter(|_| random.bool()).map(|(track, at)| split(track, at)).collect();
+        let parts: Vec<Track> =
+            tracks.iter_mut().zip(cuts).filter(|_| random.bool()).map(|(track, at)| split(track, at)).collect();
         tracks.extend(parts);
         random.shuffle(&mut tracks);
         tracks.iter_mut().for_each(|track| random.shuffle(&mut track.items));
         for version in [Version::Two, Version::Three] {
             let found = results(&checker, &text(&tracks), version, "zq_");
             let differences: Vec<_> = found.symmetric_difference(&expected).collect();
-            assert!(differences.is_empty(), "seed {seed}, {version:?}: {differences:#?}\n{original}\n{}", text(&tracks));
+            assert!(
+                differences.is_empty(),
+                "seed {seed}, {version:?}: {differences:#?}\n{original}\n{}",
+                text(&tracks)
+            );
         }
     }
     assert!(rules.len() >= 8, "the stations break too few rules to show much: {rules:?}");

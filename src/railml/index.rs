@@ -89,7 +89,8 @@ impl<'a> Reader<'a> {
     /// Where a finding names one of several objects, it names the lowest. Numbering them by id keeps that choice,
     /// and the waiver that depends on it, when a new export has its elements in another order.
     fn number_by_ids(&mut self) {
-        let mut all: Vec<_> = std::mem::take(&mut self.design.objects).into_iter().zip(self.nodes.drain(..)).enumerate().collect();
+        let mut all: Vec<_> =
+            std::mem::take(&mut self.design.objects).into_iter().zip(self.nodes.drain(..)).enumerate().collect();
         let mut order: Vec<usize> = (0..all.len()).collect();
         order[1..].sort_by_cached_key(|&old| {
             let id = all[old].1.0.id.as_str();
@@ -102,7 +103,9 @@ impl<'a> Reader<'a> {
         (self.design.objects, self.nodes) = all.into_iter().map(|(_, pair)| pair).unzip();
         let parents = self.design.objects.iter_mut().flat_map(|object| &mut object.parent);
         let repeats = self.design.records.repeated_ids.iter_mut().flat_map(|(first, later, _)| [first, later]);
-        for object in parents.chain(repeats).chain(self.objects.iter_mut().flatten()).chain(self.ids.values_mut().flatten()) {
+        for object in
+            parents.chain(repeats).chain(self.objects.iter_mut().flatten()).chain(self.ids.values_mut().flatten())
+        {
             *object = numbers[object.0 as usize];
         }
     }

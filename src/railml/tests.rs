@@ -20,7 +20,8 @@ fn defects(design: &Design) -> Vec<String> {
 fn routes(design: Design) -> Vec<String> {
     let railway = Railway::new(Arc::new(design), &Limits::default());
     let line = |route: &crate::topology::Route| {
-        let lies: String = route.path.iter().flat_map(|path| path.settings(&railway)).map(|s| &s.lie.word()[..1]).collect();
+        let lies: String =
+            route.path.iter().flat_map(|path| path.settings(&railway)).map(|s| &s.lie.word()[..1]).collect();
         format!("{} {lies}", railway.object(route.id).id)
     };
     railway.routes().unwrap().iter().map(line).collect()
@@ -44,7 +45,9 @@ fn two(connections: &str, sidings: &[&str], rest: &str) -> String {
 }
 
 fn relation(id: &str, a: &str, b: &str) -> String {
-    format!("<netRelation id='{id}' positionOnA='1' positionOnB='0' navigability='Both'><elementA ref='{a}'/><elementB ref='{b}'/></netRelation>")
+    format!(
+        "<netRelation id='{id}' positionOnA='1' positionOnB='0' navigability='Both'><elementA ref='{a}'/><elementB ref='{b}'/></netRelation>"
+    )
 }
 
 fn signal(id: &str, spot: &str) -> String {
@@ -61,7 +64,8 @@ fn unusable_files_say_which_way_they_are() {
     assert!(refusal("<html/>").contains("a.xml:1:1: not a railML file"));
     assert!(refusal("<railml><tracks>").contains("malformed XML"));
     assert!(refusal("<railml><timetable><tracks><track/></tracks></timetable></railml>").contains("holds no track"));
-    let macroscopic = "<railML><netElement id='e'/><level descriptionLevel='Macro'><networkResource ref='e'/></level></railML>";
+    let macroscopic =
+        "<railML><netElement id='e'/><level descriptionLevel='Macro'><networkResource ref='e'/></level></railML>";
     assert!(refusal(macroscopic).contains("holds no track"));
 }
 
@@ -122,7 +126,10 @@ fn a_single_slip_has_only_its_passable_curve() {
 
 #[test]
 fn a_signal_and_its_view_are_one_object() {
-    let design = design(&format!("<railML><netElement id='e' length='90'/>{}</railML>", signal("A", "netElementRef='e' pos='5'>")));
+    let design = design(&format!(
+        "<railML><netElement id='e' length='90'/>{}</railML>",
+        signal("A", "netElementRef='e' pos='5'>")
+    ));
     let [signal] = &design.signals[..] else { panic!("not one signal") };
     assert_eq!((design[signal.object].id.as_str(), signal.kind), ("A", Some(SignalType::Main)));
     assert!(design.objects.iter().all(|object| object.id != "ilA"));
@@ -138,7 +145,8 @@ fn positions_come_from_metres_fractions_or_mileage() {
         signal("B", "netElementRef='e' intrinsicCoord='0.25'>"),
         signal("C", "netElementRef='e'><linearCoordinate measure='1150'/>"),
     ];
-    let design = design(&format!("<railML><netElement id='e' length='200'>{points}</netElement>{}</railML>", signals.concat()));
+    let design =
+        design(&format!("<railML><netElement id='e' length='200'>{points}</netElement>{}</railML>", signals.concat()));
     let positions: Vec<_> = design.of_kind(Kind::Signal).map(|signal| design[signal].pos.unwrap().metres()).collect();
     assert_eq!(positions, [20.0, 50.0, 150.0]);
 }
@@ -146,7 +154,10 @@ fn positions_come_from_metres_fractions_or_mileage() {
 #[test]
 fn metres_give_the_order_on_an_element_with_no_length() {
     let signals = [signal("A", "netElementRef='e' pos='700'>"), signal("B", "netElementRef='e' pos='20'>")];
-    assert_eq!(routes(design(&format!("<railML><netElement id='e'/>{}</railML>", signals.concat()))), ["A-e:end ", "B-A "]);
+    assert_eq!(
+        routes(design(&format!("<railML><netElement id='e'/>{}</railML>", signals.concat()))),
+        ["A-e:end ", "B-A "]
+    );
 }
 
 #[test]
@@ -163,7 +174,9 @@ fn a_one_way_relation_is_passed_one_way() {
 #[test]
 fn the_views_of_a_slip_are_its_two_switches() {
     let elements = ["a", "b", "c", "d"].map(|id| format!("<netElement id='{id}' length='9'/>")).concat();
-    let ways = [("ac", "a", "c"), ("bd", "b", "d"), ("ad", "a", "d"), ("bc", "b", "c")].map(|(id, a, b)| relation(id, a, b)).concat();
+    let ways = [("ac", "a", "c"), ("bd", "b", "d"), ("ad", "a", "d"), ("bc", "b", "c")]
+        .map(|(id, a, b)| relation(id, a, b))
+        .concat();
     let design = design(&format!(
         "<railML>{elements}{ways}<switchIS id='X' type='doubleSwitchCrossing'><straightBranch netRelationRef='ac'/></switchIS>
          <switchIL id='near'><refersTo ref='X'/><branchLeft ref='b'/><branchRight ref='a'/></switchIL>
@@ -181,7 +194,10 @@ fn the_views_of_a_slip_are_its_two_switches() {
 /// Whatever is done to a file, reading it and deriving everything from it ends without a panic.
 #[test]
 fn damaged_files_never_panic() {
-    let samples = [include_str!("../../railml-samples/two-track-faulty.xml"), include_str!("../../railml-samples/two-track-faulty-2.5.xml")];
+    let samples = [
+        include_str!("../../railml-samples/two-track-faulty.xml"),
+        include_str!("../../railml-samples/two-track-faulty-2.5.xml"),
+    ];
     let mut random = fastrand::Rng::with_seed(8);
     let mut readable = 0;
     for round in 0..200 {

@@ -41,9 +41,15 @@ fn routes(railway: &Railway) -> Vec<String> {
 fn flanks(railway: &Railway) -> Vec<String> {
     let line = |flank: &Flank| {
         let guards: String = (flank.guards.iter())
-            .map(|&(guard, lie)| ids(railway, [guard]) + &lie.map_or(String::new(), |lie| format!(":{}", &lie.word()[..1])))
+            .map(|&(guard, lie)| {
+                ids(railway, [guard]) + &lie.map_or(String::new(), |lie| format!(":{}", &lie.word()[..1]))
+            })
             .collect();
-        format!("{} held{guards} open{}", &ids(railway, [flank.route, flank.at])[1..], ids(railway, flank.exposed.clone()))
+        format!(
+            "{} held{guards} open{}",
+            &ids(railway, [flank.route, flank.at])[1..],
+            ids(railway, flank.exposed.clone())
+        )
     };
     railway.flanks().unwrap().iter().map(line).collect()
 }
@@ -53,7 +59,8 @@ fn conflicts(railway: &Railway) -> Vec<String> {
 }
 
 fn overlaps(railway: &Railway) -> Vec<String> {
-    let line = |overlap: &Overlap| ids(railway, [overlap.route].into_iter().chain(overlap.sections(railway)))[1..].to_owned();
+    let line =
+        |overlap: &Overlap| ids(railway, [overlap.route].into_iter().chain(overlap.sections(railway)))[1..].to_owned();
     railway.overlaps().unwrap().iter().map(line).collect()
 }
 
@@ -120,7 +127,8 @@ fn routes_over_a_diamond_conflict_and_flank_each_other() {
 fn a_double_slip_has_four_ways_and_two_pairs_of_blades() {
     for version in [Version::Two, Version::Three] {
         let railway = railway(&format!("{CROSSING}; slip X 400"), version, &Limits::default());
-        let mut lies: Vec<_> = railway.routes().unwrap().iter().map(|route| route.path.as_ref().unwrap().settings(&railway)).collect();
+        let mut lies: Vec<_> =
+            railway.routes().unwrap().iter().map(|route| route.path.as_ref().unwrap().settings(&railway)).collect();
         assert!(lies.iter().all(|pair| pair.len() == 2 && !pair[0].facing && pair[1].facing));
         lies.sort();
         lies.dedup();
@@ -130,7 +138,8 @@ fn a_double_slip_has_four_ways_and_two_pairs_of_blades() {
 
 #[test]
 fn routes_that_follow_or_back_on_to_each_other_do_not_conflict() {
-    let layout = "track 1 900 from buffer W to buffer E; signal A 300; signal Z 300 down; signal B 600; signal Y 700 down";
+    let layout =
+        "track 1 900 from buffer W to buffer E; signal A 300; signal Z 300 down; signal B 600; signal Y 700 down";
     gives(layout, conflicts, &["A-B Y-Z", "B-E Y-Z"]);
 }
 
@@ -144,7 +153,8 @@ fn a_switch_that_two_flanks_need_in_different_lies_protects_neither() {
 
 #[test]
 fn a_declared_section_takes_the_place_of_those_it_encloses() {
-    let layout = "track 1 900 to open E; signal A 100; detector D1 100; detector D2 300; detector D3 500; detector D4 700
+    let layout =
+        "track 1 900 to open E; signal A 100; detector D1 100; detector D2 300; detector D3 500; detector D4 700
                   section T D1 D3; section Line D4 E";
     gives(layout, routes, &["A-E 800 T D3-D4 Line"]);
 }
@@ -167,7 +177,8 @@ fn an_overlap_is_the_first_section_beyond_the_signal_unless_it_is_declared() {
 
 #[test]
 fn a_throat_with_too_many_paths_is_refused_but_its_declared_routes_are_followed() {
-    let loops: String = (0..60).map(|n| format!("switch W{n} {}; switch V{n} {} trailing; ", 200 + n * 20, 210 + n * 20)).collect();
+    let loops: String =
+        (0..60).map(|n| format!("switch W{n} {}; switch V{n} {} trailing; ", 200 + n * 20, 210 + n * 20)).collect();
     let sidings: String = (0..60).map(|n| format!("track s{n} 11 from W{n} to V{n}\n")).collect();
     let mut limits = Limits::default();
     limits.set(Limit::Routes, 500);
