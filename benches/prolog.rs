@@ -23,7 +23,7 @@ struct Workload {
 const WORKLOADS: [Workload; 3] = [
     Workload {
         title: "Objects joined by track",
-        stations: 60,
+        stations: 125,
         facts: &[("adjacent", 3)],
         rules: "joined(A, B) :- adjacent(A, B, _).
                 joined(A, C) :- joined(A, B), adjacent(B, C, _).",
@@ -32,7 +32,7 @@ const WORKLOADS: [Workload; 3] = [
     },
     Workload {
         title: "Signals that routes lead to, by straight routes only",
-        stations: 600,
+        stations: 500,
         facts: &[("routeEntry", 2), ("routeExit", 2), ("routeSwitch", 3)],
         rules: "straight(A, B) :- routeEntry(R, A), routeExit(R, B), \\+ routeSwitch(R, _, reverse).
                 reaches(A, B) :- straight(A, B).
