@@ -11,7 +11,7 @@ use crate::datalog::{Header, NoFacts, Number, Program, Sources, Value};
 use crate::facts;
 use crate::project::{Proving, Selection, Word};
 use crate::report::{Finding, Input, InputRole, Report, Rule, Severity, Threshold};
-use crate::source::{Limits, Problems, Source};
+use crate::source::{Limits, Problem, Problems, Source};
 
 /// What runs when no pack is named.
 pub fn default_packs(with_ladder: bool) -> &'static [&'static str] {
@@ -76,6 +76,12 @@ impl Rulebook {
         if !parameters.is_empty() {
             program = load(&packs, parameters)?;
         }
+
+        let empty = own.iter().filter(|source| source.text().trim().is_empty());
+        let warning = |source: &Source| {
+            Problem::new(format!("{} is empty", source.name())).label(source.at(0..0), "no rule here")
+        };
+        program.warnings.extend(empty.map(warning));
 
         let named = |ids: &[Word], header: &Header| ids.iter().any(|id| id.text == header.id);
         let chosen = |header: &Header| {

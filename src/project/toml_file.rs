@@ -45,6 +45,7 @@ fn explain(source: &Source, error: &toml::de::Error) -> Problem {
         }
         _ if line.contains('\\') => Problem::new(message).help("write a Windows path with /, or in 'single quotes'"),
         _ if line.contains(['“', '”', '‘', '’']) => Problem::new(message).help("write straight quotes: \""),
+        _ if line.contains('\u{a0}') => Problem::new(message).help("this line has a no-break space: type it again"),
         _ if has_decimal_comma(line) => Problem::new(message).help("write decimals with a point, not a comma"),
         _ => Problem::new(message.replace("f64", "a number").replace("usize", "a whole number")),
     };

@@ -56,6 +56,12 @@ fn a_rule_file_that_is_named_twice_is_read_once() {
 }
 
 #[test]
+fn an_emptied_rule_file_does_not_look_like_a_clean_design() {
+    let report = Folder::project().write("late.dl", "").json(0, "check a.xml");
+    assert_eq!(each(&report["findings"], "message"), ["late.dl is empty"]);
+}
+
+#[test]
 fn an_unusable_design_neither_hides_the_others_nor_passes() {
     let folder = Folder::project();
     folder.write("b.xml", "<railml><infra").write("north/c.railml", line(&[("C", 700)])).write("plc.xml", "<project/>");

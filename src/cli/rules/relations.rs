@@ -60,6 +60,7 @@ impl<'a> Entry<'a> {
 
 fn holds(column: &Column) -> Option<String> {
     match &column.holds {
+        Holds::Objects(kinds) if matches!(kinds[..], [kind] if kind.eq_ignore_ascii_case(column.name)) => None,
         Holds::Objects(kinds) if !kinds.is_empty() => Some(format!("{}: {}", column.name, kinds.join(" or "))),
         Holds::OneOf(words) => Some(format!("{}: `{}`", column.name, words.join("`, `"))),
         _ => None,
