@@ -1,6 +1,7 @@
 //! The product as its users meet it: through the binary. These are one test program, so that it is linked once.
 
 mod check;
+mod ladders;
 mod library;
 mod manual;
 mod output;
