@@ -39,6 +39,16 @@ impl Printer<'_> {
         }
     }
 
+    fn constant(&self, formula: Formula) -> Option<bool> {
+        match &self.formulas[formula] {
+            Node::Constant(value) => Some(*value),
+            Node::Not(part) => self.constant(*part).map(|value| !value),
+            Node::All(parts) => parts.is_empty().then_some(true),
+            Node::Any(parts) => parts.is_empty().then_some(false),
+            _ => None,
+        }
+    }
+
     /// Writes the formula, in brackets if it binds less tightly than `least`.
     fn formula(&mut self, formula: Formula, least: Strength) {
         if self.cut {
@@ -48,8 +58,6 @@ impl Printer<'_> {
         // The operator, its strength, and what its operands need. An `&` under `|` is bracketed to be easy to read.
         let (operator, strength, needed) = match node {
             Node::Constant(value) => return self.write(&value.to_string()),
-            Node::All(parts) if parts.is_empty() => return self.write("true"),
-            Node::Any(parts) if parts.is_empty() => return self.write("false"),
             Node::Variable(variable) => return self.write(&format!("\"{}\"", self.ladder[*variable].name)),
             Node::Not(part) => {
                 if let Node::Not(inner) = self.formulas[*part] {
@@ -68,8 +76,21 @@ impl Printer<'_> {
             Node::Implies(_) => (" -> ", Strength::Implies, Strength::Or),
             Node::Iff(_) => (" <-> ", Strength::Iff, Strength::Or),
         };
+        // A default such as `state onSight(S) = false` would leave `& !false` in every condition.
+        let neutral = match node {
+            Node::All(_) => Some(true),
+            Node::Any(_) => Some(false),
+            _ => None,
+        };
+        let mut parts = node.parts().to_vec();
+        parts.retain(|&part| neutral.is_none() || self.constant(part) != neutral);
+        match parts[..] {
+            [] => return self.write(if neutral == Some(true) { "true" } else { "false" }),
+            [only] => return self.formula(only, least),
+            _ => {}
+        }
         let (open, close) = if strength < least { ("(", ")") } else { ("", "") };
-        for (n, &part) in node.parts().iter().enumerate() {
+        for (n, &part) in parts.iter().enumerate() {
             self.write(if n == 0 { open } else { operator });
             let continues = matches!((node, &self.formulas[part]), (Node::Any(_), Node::Any(_)));
             self.formula(part, if continues { strength } else { needed });

@@ -44,7 +44,7 @@ fn there_is_one_condition_for_each_binding_that_the_formula_uses() {
     );
     assert_eq!(
         conditions("always p: clear(T) | exists { routeSection(R, T) : set(R) } :- section(T)."),
-        ["T1.CLR | R1.SET", "T2.CLR | R1.SET | R2.SET", "T3.CLR | false"]
+        ["T1.CLR | R1.SET", "T2.CLR | R1.SET | R2.SET", "T3.CLR"]
     );
 }
 

@@ -42,6 +42,8 @@ pub struct Cause {
     pub value: bool,
     /// Whether the step changed the coil.
     pub changed: bool,
+    /// The latest scan in which the rung mattered.
+    pub until: usize,
     /// How many rungs lie between it and the condition.
     pub distance: usize,
     /// The named variables that decided the step.
@@ -166,12 +168,15 @@ impl<'a> Inquiry<'a> {
                 }
             }
             let changed = self.reading(reading.variable, step).value != reading.value;
-            let cause = Cause { step, value: reading.value, changed, distance, reasons };
+            let cause = Cause { step, value: reading.value, changed, until: step.scan, distance, reasons };
             let place = *places.entry(step.assignment).or_insert(causes.len());
             match causes.get_mut(place) {
                 None => causes.push(cause),
                 // The scan in which a coil changed says more than those in which it held.
-                Some(known) if changed && !known.changed => *known = Cause { distance: known.distance, ..cause },
+                Some(known) if changed && !known.changed => {
+                    let until = if known.value == cause.value { known.until.max(cause.until) } else { cause.until };
+                    *known = Cause { distance: known.distance, until, ..cause };
+                }
                 Some(_) => {}
             }
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cause::{Cause, Flow, Inquiry, Reading};
-use super::likeness::{Lack, Likeness};
+use super::likeness::{Lack, Likeness, Precedent, one_sided_lock};
 use super::run::Run;
 use super::wiring::wiring;
 use crate::ground::{Formula, Grounding};
@@ -24,8 +24,8 @@ const MOST_READINGS: usize = 8;
 /// A rung's idle contacts are left out of the table if it has more than this.
 const MOST_IDLE: usize = 2;
 
-const ABSTRACT_TIMERS: &str = "this trace depends on when a timer expires, which may be after any number of scans; \
-                               --scan-time shows whether it happens with exact timers";
+const ABSTRACT_TIMERS: &str = "This trace depends on when a timer expires, which may be after any number of scans. \
+                               --scan-time shows whether it happens with exact timers.";
 
 /// Explains the violations of one ladder.
 pub struct Explainer<'a> {
@@ -82,16 +82,17 @@ impl<'a> Explainer<'a> {
         let readings = run.judge(formulas).reasons(formula, present as isize);
         let readings: Vec<Reading> = readings.into_iter().map(|(var, scan)| inquiry.at_end(var, scan)).collect();
 
-        let causes = inquiry.causes(&readings).into_iter();
-        let causes = causes.filter(|cause| ladder.assignments()[cause.step.assignment].rung.is_some());
-        let hinted = causes.map(|cause| {
+        let mut causes = inquiry.causes(&readings);
+        causes.retain(|cause| ladder.assignments()[cause.step.assignment].rung.is_some());
+        let lacks = causes.iter().map(|cause| {
+            let usual = self.likeness.lacks(cause.step.assignment).iter().copied();
             // A contact that is lacking is of interest only if it would have pulled the other way.
-            let mut lacks = self.likeness.lacks(cause.step.assignment).iter().copied();
-            let conducts =
-                |inquiry: &mut Inquiry, lack: &Lack| inquiry.reading(lack.variable, cause.step).value != lack.negated;
-            (lacks.find(|lack| conducts(&mut inquiry, lack) != cause.value), cause)
+            usual.chain(one_sided_lock(ladder, cause, &causes)).find(|lack| {
+                let conducts = inquiry.reading(lack.variable, cause.step).value != lack.negated;
+                conducts != cause.value
+            })
         });
-        let mut causes: Vec<(Option<Lack>, Cause)> = hinted.collect();
+        let mut causes: Vec<(Option<Lack>, Cause)> = lacks.collect::<Vec<_>>().into_iter().zip(causes).collect();
         causes.sort_by_key(|(lack, cause)| remoteness(cause, lack.is_some(), run.length()));
         // A block that is written once for each reading of the format is shown once.
         let mut shown = FxHashSet::default();
@@ -145,16 +146,17 @@ impl<'a> Explainer<'a> {
     pub fn where_to_look(&self) -> Vec<String> {
         let mut suspects: Vec<_> = self.suspects.iter().filter(|(_, traces)| **traces > 1).collect();
         suspects.sort_by_key(|(_, traces)| Reverse(**traces));
-        let notes = suspects.into_iter().take(MOST_SUSPECTS).filter_map(|(&(assignment, variable, negated), traces)| {
-            let assignment = &self.ladder.assignments()[assignment];
-            let (rung, coil) = (assignment.rung.as_ref()?, &self.ladder[assignment.target].name);
-            Some(format!(
-                "Look at {} ({coil}, line {}): it is behind {traces} violations, and unlike similar rungs it has no contact {}.",
-                title(rung),
-                rung.location.line_column().line,
-                contact(self.ladder, variable, negated)
-            ))
-        });
+        let notes =
+            suspects.into_iter().take(MOST_SUSPECTS).filter_map(|(&(assignment, variable, negated), traces)| {
+                let assignment = &self.ladder.assignments()[assignment];
+                let (rung, coil) = (assignment.rung.as_ref()?, &self.ladder[assignment.target].name);
+                Some(format!(
+                    "Look at {} ({coil}, line {}): it is behind {traces} violations, and may lack the contact {}.",
+                    title(rung),
+                    rung.location.line_column().line,
+                    contact(self.ladder, variable, negated)
+                ))
+            });
         notes.collect()
     }
 
@@ -190,9 +192,17 @@ impl<'a> Explainer<'a> {
         if reasons.len() > MOST_REASONS {
             text += &format!(" and {} more", reasons.len() - MOST_REASONS);
         }
-        if let Some(Lack { variable, negated, having, others }) = lack {
+        if cause.until > cause.step.scan {
+            text += &format!(", and it is still {state} in scan {}", cause.until + 1);
+        }
+        if let Some(Lack { variable, negated, precedent }) = lack {
             let contact = contact(self.ladder, variable, negated);
-            text += &format!("; unlike {having} of the {others} rungs like it, it has no contact {contact}");
+            text += &match precedent {
+                Precedent::Family { having, others } => {
+                    format!("; unlike {having} of the {others} rungs like it, it has no contact {contact}")
+                }
+                Precedent::Mutual => format!("; it has no contact {contact}, although that coil's rung has !{coil}"),
+            };
         }
         Some(Rung {
             number: rung.number.clone(),

@@ -7,19 +7,40 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::cause::Cause;
 use crate::ladder::{Assignment, Node, Program, Role, Var};
 
 /// A contact is usual if at least this many rungs of a family have it, and this share of them in percent.
 const LEAST_RUNGS: usize = 3;
 const LEAST_SHARE: usize = 75;
 
-/// A contact that a rung lacks, though most of its like have one.
+/// A contact that a rung lacks, though one would expect it.
 #[derive(Clone, Copy)]
 pub struct Lack {
     pub variable: Var,
     pub negated: bool,
-    pub having: usize,
-    pub others: usize,
+    pub precedent: Precedent,
+}
+
+#[derive(Clone, Copy)]
+pub enum Precedent {
+    /// So many of the other rungs like it have such a contact.
+    Family { having: usize, others: usize },
+    /// The contact's own rung is locked by this rung's coil.
+    Mutual,
+}
+
+/// Of two coils of a condition that are both on, one may be locked by the other but not the other way round.
+pub fn one_sided_lock(ladder: &Program, cause: &Cause, causes: &[Cause]) -> Option<Lack> {
+    let assignment = |cause: &Cause| &ladder.assignments()[cause.step.assignment];
+    let is_locked = |cause: &Cause, by: &Cause| {
+        let lock = Node::Contact { variable: assignment(by).target, negated: true };
+        ladder.nodes(assignment(cause)).any(|(_, node)| node == lock)
+    };
+    let is_on = |cause: &&Cause| cause.distance == 0 && cause.value;
+    Some(cause).filter(is_on)?;
+    let other = causes.iter().filter(is_on).find(|other| is_locked(other, cause) && !is_locked(cause, other))?;
+    Some(Lack { variable: assignment(other).target, negated: true, precedent: Precedent::Mutual })
 }
 
 /// A part of a contact's name, as it relates to the name of the rung's coil.
@@ -120,7 +141,8 @@ impl<'a> Likeness<'a> {
             let lacks = usual.iter().filter_map(|&((ref parts, negated), having)| {
                 let variable = ladder.find(&parts.iter().map(text).collect::<Option<String>>()?)?;
                 let is_absent = ladder.nodes(assignment).all(|(_, node)| node != Node::Contact { variable, negated });
-                is_absent.then_some(Lack { variable, negated, having, others: members.len() - 1 })
+                let precedent = Precedent::Family { having, others: members.len() - 1 };
+                is_absent.then_some(Lack { variable, negated, precedent })
             });
             lacks.collect()
         })

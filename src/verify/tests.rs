@@ -87,6 +87,14 @@ fn a_lacking_contact_is_named_only_if_it_would_have_mattered() {
 }
 
 #[test]
+fn a_lock_that_works_only_one_way_is_pointed_out() {
+    let ladder = "up := ask_up & !down | up; down := ask_down | down;";
+    let report = report(ladder, r#"always p: !("up" & "down")."#);
+    let label = &trace(&report).rungs[0].label.text;
+    assert!(label.starts_with("rung 2") && label.ends_with("no contact !up, although that coil's rung has !down"));
+}
+
+#[test]
 fn a_trace_follows_what_should_have_happened_and_did_not() {
     let report = report("set := request; held := false & set; locked := held;", r#"always p: "set" -> "locked"."#);
     assert!(trace(&report).rungs.iter().any(|rung| rung.label.text == "rung 2 leaves held off in scan 1"));
