@@ -25,6 +25,7 @@ pub use duration::{parse_duration, show_duration};
 pub use interpreter::Interpreter;
 pub use mutation::Mutation;
 pub use program::{Assignment, Contact, Event, EventKind, Expr, Node, Program, Role, Rung, Var, Variable, Warning};
+pub use warnings::WARNING_IDS;
 
 /// More than this many are mostly one mistake repeated.
 const MOST_PROBLEMS: usize = 20;

@@ -35,6 +35,8 @@ pub(super) const EDITOR_DEPENDENT: Kind = Kind {
     help: "check the reading against the Structured Text that your editor generates, or prove that text instead",
 };
 
+pub const WARNING_IDS: [&str; 4] = [WRITTEN_TWICE.id, UNDRIVEN.id, NEVER_CHANGES.id, EDITOR_DEPENDENT.id];
+
 /// How far a series or parallel group is searched, which keeps the work linear.
 const WIDEST_GROUP: usize = 64;
 
