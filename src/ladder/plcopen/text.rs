@@ -30,8 +30,8 @@ impl Text {
                 through("]]>")
             } else if rest.starts_with("<!--") {
                 through("-->")
-            } else if rest.starts_with('<') {
-                let name = rest[1..].trim_start_matches('/').split([' ', '/', '>']).next().unwrap_or_default();
+            } else if let Some(tag) = rest.strip_prefix('<') {
+                let name = tag.trim_start_matches('/').split([' ', '/', '>']).next().unwrap_or_default();
                 if matches!(name.rsplit(':').next(), Some("br" | "p" | "div")) {
                     this.text.push('\n');
                 }
