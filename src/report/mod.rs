@@ -13,6 +13,8 @@ mod summary;
 mod svg;
 mod table;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod text;
 mod wording;
 mod xml;
