@@ -10,6 +10,8 @@ use crate::design::Design;
 
 /// Between two objects that are not at the same point.
 const LEAST_STEP: f64 = 5.0;
+/// More objects than this at one point cannot stand together anyway.
+const TOGETHER: usize = 8;
 
 /// How far a stop's symbol and name reach to the west and east, in some of three rows: above, on and below the track.
 struct Reach {
@@ -64,14 +66,19 @@ impl Room {
         let sign = if towards == EAST { 1.0 } else { -1.0 };
         let mut free = [start * sign; 3];
         let (mut last, mut last_symbol) = (start * sign, None);
+        let index = |step: usize| if towards == EAST { step } else { stops.len() - 1 - step };
         for step in 0..stops.len() {
-            let n = if towards == EAST { step } else { stops.len() - 1 - step };
+            let n = index(step);
             last = last.max(positions[n] * sign);
             if let Some(Reach { rows, sides }) = &self.reaches[n] {
                 if let Some((x, metres)) = last_symbol {
                     last = last.max(x + if metres == stops[n].metres { 0.0 } else { LEAST_STEP });
                 }
-                last = rows.clone().map(|row| free[row] + sides[1 - towards]).fold(last, f64::max);
+                // Objects at one point move together.
+                let later = (step..stops.len()).map(index).take_while(|&other| stops[other].metres == stops[n].metres);
+                for other in later.take(TOGETHER).filter_map(|other| self.reaches[other].as_ref()) {
+                    last = other.rows.clone().map(|row| free[row] + other.sides[1 - towards]).fold(last, f64::max);
+                }
                 free[rows.clone()].fill(last + sides[towards]);
                 last_symbol = Some((last, stops[n].metres));
             }

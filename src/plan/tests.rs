@@ -8,7 +8,8 @@ use crate::source::{Limits, Source};
 
 fn drawn(text: &str) -> (Design, Plan) {
     let source = Source::new("sketch", text);
-    let railml = sketch::railml(&source.at(0..text.len()), Version::Two).unwrap_or_else(|problems| panic!("{problems}\n{text}"));
+    let railml =
+        sketch::railml(&source.at(0..text.len()), Version::Two).unwrap_or_else(|problems| panic!("{problems}\n{text}"));
     let design = railml::read(&railml, &Limits::default()).unwrap();
     let plan = Plan::new(&design);
     assert_sound(&design, &plan, text);
@@ -128,7 +129,9 @@ fn a_siding_between_two_tracks_ends_before_they_join() {
 
 #[test]
 fn names_that_tell_nothing_give_way_to_ids() {
-    let (_, plan) = drawn("track a 900; signal s1 100 name=Hs.; signal s2 200 name=Hs.; signal s3 300 name=Hs.; signal s4 400 name=A");
+    let (_, plan) = drawn(
+        "track a 900; signal s1 100 name=Hs.; signal s2 200 name=Hs.; signal s3 300 name=Hs.; signal s4 400 name=A",
+    );
     let names: Vec<&str> = plan.names.iter().map(|name| name.text.as_str()).take(4).collect();
     assert_eq!(names, ["s1", "s2", "s3", "A"]);
 }
@@ -155,7 +158,10 @@ fn parallel_tracks_with_crossovers_and_sidings_are_straight_and_never_cross() {
         assert_eq!(crossings(&plan), 0, "{text}");
         assert!(hands_are_right(&design, &plan), "{text}");
         assert!((0..tracks.len()).all(|n| heights(&design, &plan, &format!("t{n}")).len() == 1), "{text}");
-        assert!(design.of_kind(Kind::Signal).all(|signal| plan.names.iter().any(|name| name.object == signal)), "{text}");
+        assert!(
+            design.of_kind(Kind::Signal).all(|signal| plan.names.iter().any(|name| name.object == signal)),
+            "{text}"
+        );
     }
 }
 

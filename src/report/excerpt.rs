@@ -15,7 +15,7 @@ pub struct Excerpt<'a> {
     pub line: usize,
     pub text: String,
     /// Ranges of `text`, in order, and what to say about each.
-    pub marks: Vec<(Range<usize>, &'a str)>,
+    pub marks: Vec<(Range<usize>, String)>,
 }
 
 /// Files come in the order of their first label, and the excerpts of a file from top to bottom.
@@ -32,7 +32,7 @@ pub fn excerpts<'a>(labels: &[&'a Label]) -> Vec<Excerpt<'a>> {
         // Labels share an excerpt when each can be underlined whole.
         let shares = |pair: &[&Label]| {
             let (before, next) = (pair[0].location.span.range(), pair[1].location.span.range());
-            pair[1].location.source == *source && before.end <= next.start && next.end <= window.end
+            pair[1].location.source == *source && (before == next || before.end <= next.start && next.end <= window.end)
         };
         let (together, others) = rest.split_at(1 + rest.windows(2).take_while(|pair| shares(pair)).count());
         excerpts.push(excerpt(source, window, together));
@@ -67,13 +67,14 @@ fn excerpt<'a>(source: &'a Source, window: Range<usize>, labels: &[&'a Label]) -
     let mut text = String::from(if cut(&mut whole[..window.start].chars().rev()) { "…" } else { "" });
     let mut marks = Vec::new();
     let mut done = window.start;
-    for label in labels {
-        let span = label.location.span.range();
+    // A derived object, such as a route, has the place of one that it is made from.
+    for alike in labels.chunk_by(|a, b| a.location.span == b.location.span) {
+        let span = alike[0].location.span.range();
         let [start, end] = [span.start, span.end].map(|offset| boundary(whole, offset.clamp(done, window.end)));
         text += &printable(&whole[done..start]);
         let from = text.len();
         text += &printable(&whole[start..end]);
-        marks.push((from..text.len(), label.text.as_str()));
+        marks.push((from..text.len(), alike.iter().map(|label| label.text.as_str()).collect::<Vec<_>>().join("; ")));
         done = end;
     }
     text += &printable(&whole[done..window.end]);

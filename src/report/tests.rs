@@ -96,20 +96,33 @@ fn json_has_the_fixed_fields() {
     assert_eq!((&json["format"], &json["findings"][0]["objects"][1]), (&json!(1), &switch));
     assert_eq!(json["unchecked"][0]["reason"], "no lengths");
     assert_eq!(json["conditions"][0]["trace"]["scans"], json!([[], [], ["REQ"]]));
-    assert_eq!(json["conditions"][1], json!({ "principle": "clear", "bindings": { "S": "s1" }, "verdict": "proved", "engine": "bmc" }));
+    assert_eq!(
+        json["conditions"][1],
+        json!({ "principle": "clear", "bindings": { "S": "s1" }, "verdict": "proved", "engine": "bmc" })
+    );
 }
 
 #[test]
 fn only_a_run_that_checked_everything_passes() {
     let outcome = |findings: &[Finding], conditions: &[Condition], unchecked: &[Unchecked], rules: &[&str]| {
         let (findings, conditions, unchecked) = (findings.to_vec(), conditions.to_vec(), unchecked.to_vec());
-        let report = Report { findings, conditions, unchecked, rules: rules.iter().map(|id| rule(id)).collect(), ..Report::default() };
+        let report = Report {
+            findings,
+            conditions,
+            unchecked,
+            rules: rules.iter().map(|id| rule(id)).collect(),
+            ..Report::default()
+        };
         (report.summary().outcome, report.exit_status())
     };
-    let (waived, warning) = (Finding { waived: Some("agreed".into()), ..finding() }, Finding { severity: Severity::Warning, ..finding() });
+    let (waived, warning) =
+        (Finding { waived: Some("agreed".into()), ..finding() }, Finding { severity: Severity::Warning, ..finding() });
     let unknown = [condition(Verdict::Unknown { depth: 4 })];
     assert_eq!(outcome(&[waived, warning.clone()], &[], &[], &["near"]), (Outcome::Passed, 0));
-    assert_eq!(outcome(&[Finding { age: Some(Age::Old), ..finding() }], &unknown, &[], &["near"]), (Outcome::Failed, 1));
+    assert_eq!(
+        outcome(&[Finding { age: Some(Age::Old), ..finding() }], &unknown, &[], &["near"]),
+        (Outcome::Failed, 1)
+    );
     assert_eq!(outcome(&[], &[violation()], &[], &["clear"]), (Outcome::Failed, 1));
     assert_eq!(outcome(&[], &unknown, &[], &["clear"]), (Outcome::Undecided, 3));
     assert_eq!(outcome(&[], &[], &[gap()], &["long", "near"]), (Outcome::Incomplete, 0));
@@ -145,7 +158,8 @@ fn junit_and_sarif_tell_failures_from_what_was_not_checked() {
 
     let sarif: Value = serde_json::from_str(&rendered(&mixed(), Format::Sarif)).unwrap();
     let results = sarif["runs"][0]["results"].as_array().unwrap();
-    let kinds: Vec<Value> = results.iter().map(|result| json!([result["ruleId"], result["kind"], result["level"]])).collect();
+    let kinds: Vec<Value> =
+        results.iter().map(|result| json!([result["ruleId"], result["kind"], result["level"]])).collect();
     assert_eq!(json!(kinds), json!([["near", "fail", "error"], ["clear", "fail", "error"], ["long", "open", "none"]]));
     let region = json!({ "startLine": 2, "startColumn": 11, "endLine": 2, "endColumn": 18 });
     assert_eq!(results[0]["locations"][0]["physicalLocation"]["region"], region);
@@ -159,7 +173,13 @@ fn users_text_stays_text_in_every_format() {
     report.notes.push(HOSTILE.into());
     let label = label(&Source::new(HOSTILE, HOSTILE), "1+1", HOSTILE);
     let object = Object { id: HOSTILE.into(), name: HOSTILE.into(), kind: "signal", label, number: None };
-    let hostile = Finding { rule: rule(HOSTILE), message: HOSTILE.into(), objects: vec![object.into()], help: Some(HOSTILE.into()), ..finding() };
+    let hostile = Finding {
+        rule: rule(HOSTILE),
+        message: HOSTILE.into(),
+        objects: vec![object.into()],
+        help: Some(HOSTILE.into()),
+        ..finding()
+    };
     report.findings.extend([Finding { waived: Some(HOSTILE.into()), ..hostile.clone() }, hostile]);
     for format in [Format::Human, Format::Csv, Format::Junit, Format::Html, Format::Svg] {
         let text = rendered(&report, format);
@@ -193,11 +213,15 @@ fn the_control_table_lists_path_flank_and_overlap() {
 
 #[test]
 fn declared_rows_are_compared_with_derived_ones() {
-    let declared = format!("{LOOP}; route R1 A L set 1:normal clear T1 T2; route R2 A N set 1:normal clear T1 T2; route R3 L N");
+    let declared =
+        format!("{LOOP}; route R1 A L set 1 normal clear T1 T2; route R2 A N set 1 normal clear T1 T2; route R3 L N");
     let table = Station::new(&railway(&declared), &[]).table.unwrap();
     let differences = |name: &str| table.rows.iter().find(|row| row.route.name == name).unwrap().differences.join("; ");
     assert_eq!(differences("A-L"), "");
     assert_eq!(differences("A-N"), "has switch 1 normal, not reverse; leaves out section T3; adds section T2");
     assert_eq!(differences("N-end"), "not declared");
-    assert_eq!(differences("R3"), "declared, but not among the derived routes; no track leads from its entry to its exit");
+    assert_eq!(
+        differences("R3"),
+        "declared, but not among the derived routes; no track leads from its entry to its exit"
+    );
 }

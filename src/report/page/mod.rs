@@ -154,7 +154,7 @@ fn cells(texts: &[impl AsRef<str>], xml: &mut Xml) -> io::Result<()> {
 fn source_lines(labels: &[&Label], xml: &mut Xml) -> io::Result<()> {
     for excerpt in excerpts(labels) {
         xml.element("figure", &[], |xml| {
-            let said: Vec<&str> = excerpt.marks.iter().map(|mark| mark.1).collect();
+            let said: Vec<&str> = excerpt.marks.iter().map(|mark| mark.1.as_str()).collect();
             xml.text("figcaption", &[], &said.join("; "))?;
             xml.text("cite", &[], &format!("{}:{}", excerpt.source.name(), excerpt.line))?;
             xml.element("code", &[], |xml| {

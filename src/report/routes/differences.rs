@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{ControlTable, Row, rows};
+use super::{ControlTable, Row, Thing, rows};
 use crate::design::{DeclaredRoute, Lie, ObjectId};
 use crate::source::Problem;
 use crate::topology::{Edge, Path, Railway, Route, Way};
@@ -17,7 +17,7 @@ impl ControlTable {
         let by_path: FxHashMap<Vec<Edge>, usize> = self.rows.iter().map(|row| row.path.clone()).zip(0..).collect();
         let declared = rows(railway, routes, railway.flanks()?, railway.overlaps()?);
         // A column that no row fills is not left out by each of them.
-        let protects = |(listed, row): (_, &Row)| row.guards.iter().any(|(guard, _)| requires(listed, guard.number));
+        let protects = |(listed, row): (_, &Row)| outer_guards(row).any(|guard| requires(listed, guard.number));
         let columns = Columns {
             sections: listed.iter().any(|row| !row.sections.is_blank()),
             flank: listed.iter().zip(&declared).any(protects),
@@ -58,6 +58,13 @@ fn way(railway: &Railway, route: &Route) -> Option<String> {
     })
 }
 
+/// What protects a route's flanks, less what needs no entry for it: buffer stops, and the route's own switches and signals.
+fn outer_guards(row: &Row) -> impl Iterator<Item = &Thing> {
+    let own = || row.switches.iter().map(|switch| &switch.0).chain(&row.entry).chain(&row.exit);
+    let guards = row.guards.iter().map(|guard| &guard.0);
+    guards.filter(move |guard| !guard.kind.ends_track() && own().all(|own| own.number != guard.number))
+}
+
 fn requires(row: &DeclaredRoute, object: ObjectId) -> bool {
     let mut lies = row.switches.entries.iter().chain(&row.derailers.entries);
     lies.any(|entry| entry.0 == object) || row.signals.entries.contains(&object)
@@ -70,7 +77,7 @@ struct Columns {
 
 impl Columns {
     fn differences(&self, railway: &Railway, listed: &DeclaredRoute, path: &Path, row: &Row) -> Vec<String> {
-        let phrase = |object: ObjectId| super::Thing::new(railway, object).phrase();
+        let phrase = |object: ObjectId| Thing::new(railway, object).phrase();
         let lie_of =
             |lies: &[(ObjectId, Lie)], wanted| lies.iter().find(|(object, _)| *object == wanted).map(|entry| entry.1);
         let is_guard = |object| row.guards.iter().any(|(guard, _)| guard.number == object);
@@ -97,11 +104,9 @@ impl Columns {
         differences.extend(left_out.map(|section| format!("leaves out {}", section.phrase())));
         let added = sections.iter().filter(|&&listed| row.sections.iter().all(|section| section.number != listed));
         differences.extend(added.map(|&section| format!("adds {}", phrase(section))));
-        for (guard, _) in row.guards.iter().filter(|(guard, _)| self.flank && !guard.kind.ends_track()) {
-            if !requires(listed, guard.number) {
-                differences.push(format!("leaves out flank protection by {}", guard.phrase()));
-            }
-        }
+        let left_out = outer_guards(row).filter(|guard| self.flank && !requires(listed, guard.number));
+        let names: Vec<&str> = left_out.map(|guard| guard.name.as_str()).collect();
+        differences.extend((!names.is_empty()).then(|| format!("leaves out flank protection by {}", names.join(", "))));
         differences
     }
 }

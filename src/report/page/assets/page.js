@@ -178,7 +178,7 @@ function setUpPlans() {
   select.addEventListener("input", () => showStation(select.selectedIndex));
   byId("zoom-in", HTMLElement).addEventListener("click", () => view?.zoom(1.4));
   byId("zoom-out", HTMLElement).addEventListener("click", () => view?.zoom(1 / 1.4));
-  byId("zoom-fit", HTMLElement).addEventListener("click", () => view?.fit(view.whole));
+  byId("zoom-fit", HTMLElement).addEventListener("click", () => view?.showWhole());
   showStation(0);
 }
 
@@ -217,15 +217,15 @@ function setUpChoosing(main) {
   });
 }
 
-/** Paper gets everything, unfolded, and each plan whole. */
+/** Paper gets each plan whole, and everything unfolded. Of a principle's traces it gets the first. */
 function setUpPrinting() {
   const sheets = html("div", { class: "sheets" });
   /** @type {HTMLDetailsElement[]} */
   let folded = [];
   window.addEventListener("beforeprint", () => {
-    folded = all("details:not([open], .bulk)", HTMLDetailsElement);
+    folded = all("details:not([open], .bulk, #principles .item ~ .item)", HTMLDetailsElement);
     folded.forEach((details) => (details.open = true));
-    all(".item", HTMLElement).forEach(playerOf);
+    all(".item[open]", HTMLElement).forEach(playerOf);
     sheets.replaceChildren(...views.flatMap((each, n) => [html("h2", {}, [each.station.file]), ...each.strips(`plan-${n}`)]));
     document.getElementById("plans")?.after(sheets);
   });

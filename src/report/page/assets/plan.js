@@ -89,10 +89,9 @@ class PlanView {
     return Math.min(1.5, this.canvas.clientWidth / box.width, this.canvas.clientHeight / box.height);
   }
 
-  /** @param {Box} box */
-  fit(box) {
-    this.centre = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
-    this.scale = this.fitting(box);
+  showWhole() {
+    this.centre = { x: this.whole.width / 2, y: this.whole.height / 2 };
+    this.scale = this.fitting(this.whole);
     this.update();
   }
 
@@ -138,11 +137,19 @@ class PlanView {
     this.placeCallouts();
   }
 
-  /** Brings what is lit up into view. */
+  /** Brings what is lit up into view, with as much of the rest as can be read. */
   focus() {
     if (!this.under.childElementCount) return;
     const { x, y, width, height } = this.under.getBBox();
-    this.fit({ x: x - 160, y: y - 90, width: width + 320, height: height + 180 });
+    const scale = Math.min(this.fitting({ x, y, width: width + 240, height: height + 140 }), Math.max(1, this.fitting(this.whole)));
+    const within = (/** @type {number} */ middle, /** @type {number} */ seen, /** @type {number} */ whole) =>
+      seen > whole ? whole / 2 : Math.min(Math.max(middle, seen / 2), whole - seen / 2);
+    this.scale = scale;
+    this.centre = {
+      x: within(x + width / 2, this.canvas.clientWidth / scale, this.whole.width),
+      y: within(y + height / 2, this.canvas.clientHeight / scale, this.whole.height),
+    };
+    this.update();
   }
 
   /** Callouts keep their size on the screen, and step out of each other's way. */
