@@ -48,7 +48,7 @@ pub fn arrange(graph: &mut Graph, rooms: &[Room]) -> Arrangement {
 
 /// What it costs to bend an edge at a node.
 const DIVERGING: i64 = 1;
-const CONTINUING: i64 = 12;
+const CONTINUING: i64 = 40;
 
 fn straightness(graph: &Graph) -> Vec<[i64; 2]> {
     let mut weights = vec![[CONTINUING; 2]; graph.edges.len()];

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{EAST, Graph, Node, WEST};
+use crate::design::Direction;
 
 /// How far the plan may be stretched, in its own units, so that a track ends before another would cross it.
 const STRETCH: i64 = 450;
@@ -30,6 +31,21 @@ pub fn order(graph: &mut Graph, x: &[i64], straight: &[[i64; 2]]) -> Order {
     let free = |node: &Node| !node.handed && node.sides.iter().any(|edges| edges.len() > 1);
     let candidates: Vec<usize> = (0..graph.nodes.len()).filter(|&node| free(&graph.nodes[node])).collect();
     let mut best = sweep(graph);
+    // Some tools give the hand of a switch as seen going up the track, not from its toe. Then all those that trail are mirrored.
+    let mirror_trailing = |graph: &mut Graph| {
+        for node in graph.nodes.iter_mut().filter(|node| node.handed) {
+            let toe = [WEST, EAST].into_iter().find(|&side| node.sides[side].len() == 1);
+            let port = toe.and_then(|side| graph.edges[node.sides[side][0]].ports[1 - side]);
+            if port.is_some_and(|port| port.end == Direction::Down) {
+                flip(node);
+            }
+        }
+    };
+    if best.flaws > 0 {
+        mirror_trailing(graph);
+        let mirrored = sweep(graph);
+        if mirrored.flaws * 2 < best.flaws { best = mirrored } else { mirror_trailing(graph) }
+    }
     let mut random = fastrand::Rng::with_seed(0);
     let mut current = best.flaws;
     for _ in 0..(SEARCH_BUDGET / graph.nodes.len()).min(candidates.len() * 30) {

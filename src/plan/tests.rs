@@ -66,7 +66,11 @@ fn symbol(design: &Design, plan: &Plan, id: &str) -> super::Symbol {
 }
 
 fn heights(design: &Design, plan: &Plan, track: &str) -> Vec<f64> {
-    let own = plan.courses.iter().zip(&design.segments).filter(|(_, segment)| design[segment.carrier].id == track);
+    let own = plan
+        .courses
+        .iter()
+        .zip(&design.segments)
+        .filter(|(_, segment)| design[design[segment.carrier].track.unwrap_or(segment.carrier)].id == track);
     let mut heights: Vec<f64> = own.flat_map(|(course, _)| course).map(|knot| knot.point.y).collect();
     heights.dedup();
     heights
@@ -97,6 +101,16 @@ fn a_loop_lies_on_its_side_of_a_straight_main_line() {
         assert_eq!((a.angle, b.angle), (0.0, 180.0));
         assert!(a.point.x < n.point.x && n.point.x < b.point.x);
     }
+}
+
+#[test]
+fn hands_that_are_given_as_seen_going_up_the_track_are_understood() {
+    let (design, plan) = drawn(
+        "track main 2000; switch 1 400 facing left; switch 3 900 trailing right; switch 2 1400 trailing left
+         track loop 1000 from 1 to 2; track siding 300 from buffer stop to 3",
+    );
+    assert_eq!(crossings(&plan), 0);
+    assert!(symbol(&design, &plan, "stop").point.y > symbol(&design, &plan, "3").point.y);
 }
 
 #[test]
