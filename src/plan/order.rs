@@ -190,9 +190,14 @@ impl<'a> Sweep<'a> {
             return;
         }
         let [under, over] = self.in_the_way(upper, lower);
-        let size = |front: usize| self.fronts[front].lanes.len();
-        let (host, at, guest) =
-            if (under, size(second)) <= (over, size(first)) { (first, a + 1, second) } else { (second, b, first) };
+        let cost = |&((running, ended), host, at, guest): &((usize, usize), usize, usize, usize)| {
+            let Front { lanes, beginnings, .. } = &self.fronts[guest];
+            let opener = self.fronts[host].gap_above(at).opener;
+            let overhangs =
+                opener.into_iter().flat_map(|opener| beginnings.iter().map(move |&node| self.x[opener] - self.x[node]));
+            (running, overhangs.fold(0, i64::max), ended, lanes.len())
+        };
+        let (_, host, at, guest) = std::cmp::min_by_key((under, first, a + 1, second), (over, second, b, first), cost);
         let gap = self.fronts[host].gap_above(at);
         let Front { top, mut lanes, beginnings } = std::mem::take(&mut self.fronts[guest]);
         if let Some(last) = lanes.last_mut() {
