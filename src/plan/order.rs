@@ -193,9 +193,9 @@ impl<'a> Sweep<'a> {
         let cost = |&((running, ended), host, at, guest): &((usize, usize), usize, usize, usize)| {
             let Front { lanes, beginnings, .. } = &self.fronts[guest];
             let opener = self.fronts[host].gap_above(at).opener;
-            let overhangs =
-                opener.into_iter().flat_map(|opener| beginnings.iter().map(move |&node| self.x[opener] - self.x[node]));
-            (running, overhangs.fold(0, i64::max), ended, lanes.len())
+            let westmost = beginnings.iter().map(|&node| self.x[node]).min();
+            let overhang = opener.zip(westmost).map_or(0, |(opener, westmost)| (self.x[opener] - westmost).max(0));
+            (running, overhang, ended, lanes.len())
         };
         let (_, host, at, guest) = std::cmp::min_by_key((under, first, a + 1, second), (over, second, b, first), cost);
         let gap = self.fronts[host].gap_above(at);

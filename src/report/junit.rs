@@ -29,6 +29,10 @@ pub fn report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             lines: vec![problem.to_string()],
         });
     }
+    if suites.is_empty() {
+        let outcome = Some(("skipped", "nothing was checked".to_owned()));
+        suites.insert("inputs", vec![Case { name: "rules", outcome, lines: Vec::new() }]);
+    }
     Xml::document(out, |xml| {
         counted(xml, "testsuites", "railcheck", suites.values().flatten(), |xml| {
             suites.iter().try_for_each(|(pack, cases)| {

@@ -15,8 +15,8 @@ const TITLE_HEIGHT: f64 = 30.0;
 
 /// The stations one below the other.
 pub fn document(stations: &[Station], out: &mut dyn Write) -> io::Result<()> {
-    let width = stations.iter().map(|station| station.plan.corner.x).fold(1.0, f64::max);
-    let height: f64 = stations.iter().map(|station| station.plan.corner.y + TITLE_HEIGHT).sum();
+    let width = stations.iter().map(|station| station.plan.corner.x).fold(400.0, f64::max);
+    let height = stations.iter().map(|station| station.plan.corner.y + TITLE_HEIGHT).sum::<f64>().max(TITLE_HEIGHT);
     let [width, height] = [width, height].map(|length| format!("{length:.0}"));
     let view = format!("0 0 {width} {height}");
     let root = [("xmlns", "http://www.w3.org/2000/svg"), ("width", &width), ("height", &height), ("viewBox", &view)];
@@ -24,6 +24,13 @@ pub fn document(stations: &[Station], out: &mut dyn Write) -> io::Result<()> {
         xml.element("svg", &root, |xml| {
             xml.text("style", &[], STYLES)?;
             xml.empty("rect", &[("width", &width), ("height", &height), ("fill", "white")])?;
+            if stations.is_empty() {
+                xml.text(
+                    "text",
+                    &[("class", "plan-title"), ("x", "12"), ("y", "22")],
+                    "There is no plan without a design.",
+                )?;
+            }
             let mut top = TITLE_HEIGHT;
             for station in stations {
                 xml.element("g", &[("transform", &format!("translate(0 {top:.0})"))], |xml| {
