@@ -137,7 +137,7 @@ pub fn write_json(out: &mut dyn Write, name: &str, value: impl serde::Serialize)
 
 /// Says on standard error why something could not be done.
 pub fn complain(problems: &Problems) {
-    _ = render_problems(problems, Format::Human, Style::stderr(), &mut io::stderr());
+    _ = render_problems(problems, Style::stderr(), &mut io::stderr());
 }
 
 /// Says on standard error what looks mistaken in the rules, for a command that has no report to put it in.

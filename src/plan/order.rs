@@ -100,6 +100,19 @@ impl Front {
     }
 }
 
+/// A gap of one front as the place for another. Slots are ordered by their first fields, the best first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Slot {
+    crossings: usize,
+    /// How far the guest reaches west of where the gap opens.
+    overhang: i64,
+    enclosed: usize,
+    size: usize,
+    host: usize,
+    at: usize,
+    guest: usize,
+}
+
 struct Sweep<'a> {
     graph: &'a Graph,
     x: &'a [i64],
@@ -125,7 +138,9 @@ impl<'a> Sweep<'a> {
         let mut ready: BinaryHeap<_> = beginnings.map(|node| Reverse((self.x[node], node, false))).collect();
         while let Some(Reverse((at, node, put_off))) = ready.pop() {
             let blocked = || {
-                nodes[node].sides[WEST].windows(2).any(|pair| self.in_the_way(pair[0], pair[1]).iter().all(|n| n.0 > 0))
+                nodes[node].sides[WEST]
+                    .windows(2)
+                    .any(|pair| self.slots(pair[0], pair[1]).iter().all(|slot| slot.crossings > 0))
             };
             if !put_off && blocked() {
                 ready.push(Reverse((at + STRETCH, node, true)));
@@ -161,18 +176,26 @@ impl<'a> Sweep<'a> {
         (front, self.fronts[front].lanes.iter().position(|lane| lane.track == Track::Running(edge)).unwrap_or(0))
     }
 
-    /// The running and the ended tracks that would lie between two edges: if the upper one's front
-    /// took in the lower one's, and the other way round.
-    fn in_the_way(&self, upper: usize, lower: usize) -> [(usize, usize); 2] {
-        let count = |lanes: &[Lane]| {
-            let running = lanes.iter().filter(|lane| matches!(lane.track, Track::Running(_))).count();
-            (running, lanes.len() - running)
-        };
+    /// The two ways to bring edges together: the upper one's front takes in the lower one's, or the other way round.
+    fn slots(&self, upper: usize, lower: usize) -> [Slot; 2] {
+        let running = |lanes: &[Lane]| lanes.iter().filter(|lane| matches!(lane.track, Track::Running(_))).count();
         let ((first, a), (second, b)) = (self.find(upper), self.find(lower));
         if first == second {
-            return [count(&self.fronts[first].lanes[a.min(b) + 1..a.max(b)]); 2];
+            let crossings = running(&self.fronts[first].lanes[a.min(b) + 1..a.max(b)]);
+            return [Slot { crossings, host: first, guest: first, ..Slot::default() }; 2];
         }
-        [count(&self.fronts[second].lanes[..b]), count(&self.fronts[first].lanes[a + 1..])]
+        let slot = |host: usize, at: usize, guest: usize, between: &[Lane]| {
+            let Front { lanes, beginnings, .. } = &self.fronts[guest];
+            let westmost = beginnings.iter().map(|&node| self.x[node]).min();
+            let opener = self.fronts[host].gap_above(at).opener;
+            let overhang = opener.zip(westmost).map_or(0, |(opener, westmost)| (self.x[opener] - westmost).max(0));
+            let crossings = running(between) + if overhang > STRETCH { running(lanes) } else { 0 };
+            Slot { crossings, overhang, enclosed: between.len(), size: lanes.len(), host, at, guest }
+        };
+        [
+            slot(first, a + 1, second, &self.fronts[second].lanes[..b]),
+            slot(second, b, first, &self.fronts[first].lanes[a + 1..]),
+        ]
     }
 
     /// Asks for one node to lie west of another, unless that stretches the plan more than a crossing is worth.
@@ -185,19 +208,11 @@ impl<'a> Sweep<'a> {
     }
 
     fn join(&mut self, upper: usize, lower: usize) {
-        let ((first, a), (second, b)) = (self.find(upper), self.find(lower));
-        if first == second {
+        let [under, over] = self.slots(upper, lower);
+        let Slot { host, at, guest, .. } = under.min(over);
+        if host == guest {
             return;
         }
-        let [under, over] = self.in_the_way(upper, lower);
-        let cost = |&((running, ended), host, at, guest): &((usize, usize), usize, usize, usize)| {
-            let Front { lanes, beginnings, .. } = &self.fronts[guest];
-            let opener = self.fronts[host].gap_above(at).opener;
-            let westmost = beginnings.iter().map(|&node| self.x[node]).min();
-            let overhang = opener.zip(westmost).map_or(0, |(opener, westmost)| (self.x[opener] - westmost).max(0));
-            (running, overhang, ended, lanes.len())
-        };
-        let (_, host, at, guest) = std::cmp::min_by_key((under, first, a + 1, second), (over, second, b, first), cost);
         let gap = self.fronts[host].gap_above(at);
         let Front { top, mut lanes, beginnings } = std::mem::take(&mut self.fronts[guest]);
         if let Some(last) = lanes.last_mut() {

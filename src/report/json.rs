@@ -73,10 +73,6 @@ pub fn report(report: &Report, out: &mut impl Write) -> io::Result<()> {
         .close()
 }
 
-pub fn problems(problems: &Problems, out: &mut impl Write) -> io::Result<()> {
-    document("problems", problem_list(problems), out)
-}
-
 fn problem_list(problems: &Problems) -> impl Serialize {
     #[derive(Serialize)]
     struct Problem<'a> {

@@ -95,12 +95,9 @@ impl Report {
     }
 }
 
-/// Why a run could not be made: as JSON for that format, and as text for every other.
-pub fn render_problems(problems: &Problems, format: Format, style: Style, out: &mut dyn Write) -> io::Result<()> {
-    buffered(out, |out| match format {
-        Format::Json => json::problems(problems, out),
-        _ => terminal::problems(problems, style, out),
-    })
+/// Why a run could not be made, as text.
+pub fn render_problems(problems: &Problems, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    buffered(out, |out| terminal::problems(problems, style, out))
 }
 
 type Out<'a> = BufWriter<&'a mut dyn Write>;

@@ -70,7 +70,11 @@ impl Row {
     }
 
     fn add_flank(&mut self, railway: &Railway, flank: &Flank) {
-        self.flank.extend(&flank.edges);
+        for &edge in &flank.edges {
+            if self.flank.iter().all(|known| known.piece() != edge.piece()) {
+                self.flank.push(edge);
+            }
+        }
         for &(guard, lie) in &flank.guards {
             if !self.guards.iter().any(|known| (known.0.number, known.1) == (guard, lie)) {
                 self.guards.push((Thing::new(railway, guard), lie));
