@@ -51,9 +51,6 @@ pub enum Format {
 }
 
 impl Format {
-    /// The formats that a [`Table`] has.
-    pub const TABULAR: [Self; 3] = [Self::Human, Self::Json, Self::Csv];
-
     /// Whether the report's `stations` must be filled.
     pub fn needs_plan(self) -> bool {
         matches!(self, Self::Html | Self::Svg)

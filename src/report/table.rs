@@ -85,7 +85,7 @@ impl Table {
         Self { columns: columns.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// A format outside [`Format::TABULAR`] gives text.
+    /// A format other than JSON and CSV gives text.
     pub fn render(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         buffered(out, |out| match format {
             Format::Json => {

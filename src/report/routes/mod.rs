@@ -147,7 +147,7 @@ impl ControlTable {
         })
     }
 
-    /// A format outside [`Format::TABULAR`] gives text.
+    /// A format other than JSON and CSV gives text.
     pub fn render(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let table = || Table { rows: self.rows.iter().map(Row::cells).collect(), ..Table::new(COLUMNS) };
         match format {
