@@ -34,8 +34,7 @@ pub struct Header {
     /// `None` in the user's own files.
     pub pack: Option<String>,
     pub severity: Severity,
-    /// May hold `{X}`, as may `help`.
-    pub message: Option<String>,
+    /// May hold `{X}`.
     pub help: Option<String>,
     pub why: Option<String>,
     pub source: Option<String>,
