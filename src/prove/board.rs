@@ -27,7 +27,7 @@ impl<'a> Board<'a> {
     pub fn new(circuit: &'a Circuit, options: &'a Options) -> Self {
         Self {
             circuit,
-            clock: Clock { deadline: options.deadline, stop: Some(&options.stop) },
+            clock: Clock { deadline: options.deadline, stop: Some(&options.stop), needless: None },
             jobs: threads(options.jobs),
             longest_run: None,
             options,

@@ -12,11 +12,13 @@ use std::time::Instant;
 pub struct Clock<'a> {
     pub deadline: Option<Instant>,
     pub stop: Option<&'a AtomicBool>,
+    /// Set when the answer has come from elsewhere.
+    pub needless: Option<&'a AtomicBool>,
 }
 
 impl Clock<'_> {
     pub fn has_stopped(self) -> bool {
-        self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed))
+        self.stop.into_iter().chain(self.needless).any(|flag| flag.load(Ordering::Relaxed))
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
@@ -31,13 +33,15 @@ pub struct Budget<'a> {
     limit: u64,
     spent: Cell<u64>,
     next_look: Cell<u64>,
+    /// What a byte of varisat's proof costs. It grows with the formula.
+    pub ticks_per_byte: Cell<u64>,
 }
 
 impl<'a> Budget<'a> {
     const TICKS_BETWEEN_LOOKS: u64 = 50_000;
 
     pub fn new(clock: Clock<'a>, limit: u64) -> Self {
-        Self { clock, limit, spent: Cell::new(0), next_look: Cell::new(0) }
+        Self { clock, limit, spent: Cell::new(0), next_look: Cell::new(0), ticks_per_byte: Cell::new(4) }
     }
 
     pub fn spent(&self) -> u64 {
@@ -69,8 +73,7 @@ impl<'a> Budget<'a> {
 
 impl io::Write for &Budget<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        const TICKS_PER_BYTE: u64 = 16;
-        let paid = self.spend(bytes.len() as u64 * TICKS_PER_BYTE);
+        let paid = self.spend(bytes.len() as u64 * self.ticks_per_byte.get());
         paid.map(|()| bytes.len()).map_err(|Exhausted| io::Error::other("the budget is spent"))
     }
 

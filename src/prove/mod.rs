@@ -21,3 +21,6 @@ pub fn prove(circuit: &Circuit, options: &Options) -> Outcome {
     schedule::run(&mut board);
     board.into_outcome()
 }
+
+#[cfg(test)]
+mod tests;

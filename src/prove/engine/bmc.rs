@@ -5,7 +5,7 @@ use crate::prove::effort::{Budget, Exhausted};
 use crate::prove::{Circuit, Lit, Trace};
 
 /// The ticks that it takes to unroll a node and give it to varisat.
-const TICKS_TO_LOAD: u64 = 40;
+const TICKS_TO_LOAD: u64 = 25;
 
 /// An unrolling in a varisat solver.
 pub struct Bounded<'a> {
@@ -25,6 +25,7 @@ impl<'a> Bounded<'a> {
     pub fn pay(&mut self) -> Result<(), Exhausted> {
         let nodes = self.run.flat.nodes.len();
         self.budget.spend(200 + (nodes - std::mem::replace(&mut self.paid_for, nodes)) as u64 * TICKS_TO_LOAD)?;
+        self.budget.ticks_per_byte.set(4 + nodes as u64 / 5000);
         if self.run.is_full() { Err(Exhausted) } else { Ok(()) }
     }
 
@@ -38,6 +39,7 @@ impl<'a> Bounded<'a> {
         let assumptions: Vec<_> = lits.iter().map(|&lit| self.clauses.load(&self.run.flat, lit)).collect();
         self.clauses.formula.assume(&assumptions);
         let satisfiable = self.clauses.formula.solve().map_err(|_| Exhausted)?;
+        self.budget.spend(self.paid_for as u64 * if satisfiable { 8 } else { 1 })?;
         for lit in self.clauses.formula.model().unwrap_or_default() {
             self.model.resize(self.model.len().max(lit.index() + 1), false);
             self.model[lit.index()] = lit.is_positive();

@@ -5,12 +5,17 @@ use crate::prove::Lit;
 
 /// Pairs are tried that have one of this many of the rarest literals.
 const RAREST: usize = 8;
+const LONGEST_GUESS: usize = 4;
+/// That three or more literals never meet says little, unless chance would have brought them together this often.
+const LEAST_EVIDENCE: f64 = 20.0;
 
 pub enum Guess {
     /// No sample or initial state has all these literals.
     Unreachable(Vec<Lit>),
     /// This sample has the whole cube, or with `None` an initial state has.
     Reachable(Option<Sample>),
+    /// The samples are too few to say.
+    Unsure,
 }
 
 /// The blocks in which some literals are true together, with the lanes.
@@ -27,6 +32,11 @@ pub fn guess(samples: &Samples, cube: &[Lit]) -> Guess {
         0 => vec![cube[0]],
         _ => most_surprising_pair(samples, &cube).unwrap_or_else(|| narrowest_subset(samples, &cube)),
     };
+    let total = (samples.blocks() * 64) as f64;
+    let expected = chosen.iter().fold(total, |expected, &lit| expected * f64::from(samples.count(lit)) / total);
+    if chosen.len() > 2 && expected < LEAST_EVIDENCE || chosen.len() > LONGEST_GUESS {
+        return Guess::Unsure;
+    }
     samples.slice.exclude_start(&mut chosen, &cube);
     Guess::Unreachable(chosen)
 }

@@ -15,8 +15,7 @@ pub struct Known<'a> {
     pub depth: usize,
 }
 
-/// Tries ever deeper inductions, from `depth` on. Returns the last depth tried, and the first step that proves anything.
-/// The step has no clause numbers for its own premises yet: see `number`.
+/// Tries ever deeper inductions, from `depth` on. Returns the last depth tried, and the conditions that it proves.
 pub fn run(circuit: &Circuit, open: &[usize], known: &Known, mut depth: usize, budget: &Budget) -> (usize, Vec<usize>) {
     loop {
         match (depth <= known.depth).then(|| inductive(circuit, open, known, depth, budget)) {

@@ -3,6 +3,8 @@
 //! Claims may rest on each other in circles, as induction allows. A claim is proved only when
 //! everything that it rests on, however indirectly, is supported too.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::samples::Samples;
@@ -26,8 +28,10 @@ pub enum Subject {
 pub enum Status {
     Unchecked,
     Supported(Support),
-    /// False, or too hard to tell.
-    Dropped,
+    /// Nothing may rest on it: it is false, or mining has given up on it for now.
+    Dropped {
+        for_good: bool,
+    },
     /// A lemma has this number in the proof.
     Proved(usize),
 }
@@ -57,7 +61,7 @@ pub struct Ledger<'a> {
     lemmas: FxHashMap<Vec<Lit>, ClaimId>,
     conditions: FxHashMap<usize, ClaimId>,
     /// The claims that are worth proving for their own sake.
-    wanted: Vec<ClaimId>,
+    wanted: BTreeSet<ClaimId>,
 }
 
 impl<'a> Ledger<'a> {
@@ -106,12 +110,10 @@ impl<'a> Ledger<'a> {
         })
     }
 
-    /// The same, but it is checked in any case. Returns whether it is new.
-    pub fn request(&mut self, clause: Vec<Lit>) -> bool {
-        let known = self.claims.len();
+    /// The same, but it is checked in any case.
+    pub fn request(&mut self, clause: Vec<Lit>) {
         let id = self.suggest(clause);
-        self.wanted.extend((self.claims.len() > known).then_some(id));
-        self.claims.len() > known
+        self.wanted.insert(id);
     }
 
     /// Takes over the clauses of the proof, from number `first` on, that lie within the slice.
@@ -132,12 +134,24 @@ impl<'a> Ledger<'a> {
 
     /// Stops work on a condition that was decided elsewhere.
     pub fn close(&mut self, bad: usize) {
-        self.set(self.condition(bad), Status::Dropped);
+        self.set(self.condition(bad), Status::Dropped { for_good: true });
     }
 
     /// The clause must be sorted.
     pub fn is_dropped(&self, clause: &[Lit]) -> bool {
-        self.lemmas.get(clause).is_some_and(|&id| matches!(self.status(id), Status::Dropped))
+        self.lemmas.get(clause).is_some_and(|&id| matches!(self.status(id), Status::Dropped { .. }))
+    }
+
+    /// The clause must be sorted.
+    pub fn is_proved(&self, clause: &[Lit]) -> bool {
+        self.lemmas.get(clause).is_some_and(|&id| matches!(self.status(id), Status::Proved(_)))
+    }
+
+    /// Gives another chance to the claims that mining gave up on.
+    pub fn revive(&mut self) {
+        let given_up =
+            self.claims.iter_mut().filter(|claim| matches!(claim.status, Status::Dropped { for_good: false }));
+        given_up.for_each(|claim| claim.status = Status::Unchecked);
     }
 
     pub fn file(&mut self, batch: Batch) {
@@ -178,10 +192,11 @@ impl<'a> Ledger<'a> {
     /// Drops the lemmas that are false in a sample from this block on.
     pub fn test(&mut self, samples: &Samples, first_block: usize) {
         for claim in &mut self.claims {
-            if let (Subject::Lemma(clause), Status::Unchecked | Status::Supported(_)) = (&claim.subject, &claim.status)
+            if let Subject::Lemma(clause) = &claim.subject
+                && !matches!(claim.status, Status::Proved(_) | Status::Dropped { for_good: true })
                 && samples.find(clause.iter().map(|&lit| !lit), first_block).is_some()
             {
-                claim.status = Status::Dropped;
+                claim.status = Status::Dropped { for_good: true };
             }
         }
     }
@@ -197,7 +212,7 @@ impl<'a> Ledger<'a> {
         while let Some(id) = pending.pop() {
             let undecided = matches!(self.status(id), Status::Unchecked | Status::Supported(_));
             if undecided && !std::mem::replace(&mut visited[id as usize], true) {
-                if self.premises(id).iter().any(|&premise| matches!(self.status(premise), Status::Dropped)) {
+                if self.premises(id).iter().any(|&premise| matches!(self.status(premise), Status::Dropped { .. })) {
                     self.set(id, Status::Unchecked);
                 }
                 needed.push(id);

@@ -31,7 +31,7 @@ pub fn pass(
 ) -> u64 {
     let shares: Vec<_> = unchecked.chunks(unchecked.len().div_ceil(MOST_SHARES).max(CLAIMS_IN_A_SHARE)).collect();
     let miners = in_parallel(jobs, &shares, |claims| {
-        let solver = ledger.solver(|status| !matches!(status, Status::Dropped));
+        let solver = ledger.solver(|status| !matches!(status, Status::Dropped { .. }));
         let mut miner = Miner {
             ledger,
             samples: &simulator.samples,
@@ -58,7 +58,7 @@ pub fn pass(
         spent += ticks;
     }
     let (first_block, budget) = (simulator.samples.blocks(), Budget::new(clock, u64::MAX));
-    let followed = all_leads.chunks(64).try_for_each(|leads| simulator.follow(leads, 3, &budget));
+    let followed = all_leads.chunks(64).try_for_each(|leads| simulator.follow(leads, &budget));
     ledger.test(&simulator.samples, first_block);
     if followed.is_ok() { spent + budget.spent() } else { allowance }
 }
@@ -82,10 +82,11 @@ impl Miner<'_> {
             let state = match refuted {
                 Ok(Some(support)) => return Status::Supported(support),
                 Ok(None) => self.solver.state(),
-                Err(_) => return Status::Dropped,
+                Err(_) => return Status::Dropped { for_good: false },
             };
             self.spent += (self.samples.blocks() * (16 + state.len()) / 8) as u64;
             match guess(self.samples, &state) {
+                Guess::Unsure => return Status::Dropped { for_good: false },
                 Guess::Reachable(from) => {
                     self.leads.push(Lead { from, state, inputs: self.solver.inputs() });
                     break;
@@ -94,7 +95,7 @@ impl Miner<'_> {
                     let mut clause = negation(&cube);
                     clause.sort_unstable();
                     if self.ledger.is_dropped(&clause) {
-                        return Status::Dropped;
+                        return Status::Dropped { for_good: false };
                     }
                     self.solver.add_fact(&clause, self.batch.add(clause.clone()));
                 }

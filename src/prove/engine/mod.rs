@@ -9,6 +9,7 @@ pub mod mine;
 mod samples;
 pub mod seeds;
 pub mod shorten;
+pub mod shortest;
 mod simulate;
 mod slice;
 mod solver;

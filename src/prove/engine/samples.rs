@@ -55,6 +55,11 @@ impl<'a> Samples<'a> {
         &self.signatures[lit.node() - self.slice.latches.start]
     }
 
+    /// The inputs that led to a block, if any did.
+    pub fn inputs(&self, block: usize) -> &[u64] {
+        self.arrivals[block].as_ref().map_or(&[], |arrival| &arrival.inputs)
+    }
+
     pub fn word(&self, lit: Lit, block: usize) -> u64 {
         self.signature(lit)[block] ^ lit.sign_mask()
     }

@@ -64,8 +64,8 @@ impl Reading<'_> {
     }
 }
 
-/// Requests the constants and equivalences among the latches that all samples keep. Returns whether any is new.
-pub fn equivalences(ledger: &mut Ledger, samples: &Samples) -> bool {
+/// Requests the constants and equivalences among the latches that all samples keep.
+pub fn equivalences(ledger: &mut Ledger, samples: &Samples) {
     let slice = ledger.slice;
     let (mut first_alike, mut clauses) = (FxHashMap::default(), Vec::new());
     for latch in slice.latches.clone().map(Lit::of) {
@@ -79,5 +79,5 @@ pub fn equivalences(ledger: &mut Ledger, samples: &Samples) -> bool {
         }
     }
     clauses.retain(|clause| is_plausible(clause, slice, samples));
-    clauses.into_iter().map(|clause| usize::from(ledger.request(clause))).sum::<usize>() > 0
+    clauses.into_iter().for_each(|clause| ledger.request(clause));
 }

@@ -5,12 +5,10 @@
 
 use std::ops::Range;
 
-use super::slice::Slice;
-use super::solver::Solver;
-use super::unroll::Unrolling;
+use super::shortest::shortest;
 use crate::prove::check::replays;
 use crate::prove::effort::{Budget, Clock, in_parallel};
-use crate::prove::{Circuit, Lit, Trace};
+use crate::prove::{Circuit, Trace};
 
 const DEEPEST_SEARCH: usize = 64;
 const TICKS_TO_SEARCH: u64 = 1_000_000;
@@ -18,61 +16,31 @@ const TICKS_TO_CUT: u64 = 20_000_000;
 const TRACES_IN_A_SHARE: usize = 64;
 
 /// The traces are given with the numbers of their bad literals, and come back in the same order.
-pub fn shorten(circuit: &Circuit, mut traces: Vec<(usize, Trace)>, jobs: usize, clock: Clock) -> Vec<(usize, Trace)> {
-    search(circuit, &mut traces, jobs, clock);
-    let shares: Vec<_> = traces.chunks(TRACES_IN_A_SHARE).collect();
-    let cut_share = |share: &&[(usize, Trace)]| {
+pub fn shorten(circuit: &Circuit, traces: Vec<(usize, Trace)>, jobs: usize, clock: Clock) -> Vec<(usize, Trace)> {
+    let target = |(bad, trace): &(usize, Trace)| (circuit.bads[*bad], trace.frames.len().min(DEEPEST_SEARCH));
+    let found = shortest(circuit, &traces.iter().map(target).collect::<Vec<_>>(), TICKS_TO_SEARCH, jobs, clock);
+    let stock = |((bad, trace), found): (_, Option<Trace>)| Stock {
+        bad,
+        is_shortest: found.is_some(),
+        trace: found.unwrap_or(trace),
+    };
+    let stock: Vec<Stock> = traces.into_iter().zip(found).map(stock).collect();
+    let cut_share = |share: &&[Stock]| {
         let mut share = share.to_vec();
         for piece in [Piece::Frame, Piece::Change] {
             cut(circuit, &mut share, piece, &Budget::new(clock, TICKS_TO_CUT));
         }
         share
     };
-    in_parallel(jobs, &shares, cut_share).into_iter().flatten().collect()
+    let shares: Vec<_> = stock.chunks(TRACES_IN_A_SHARE).collect();
+    in_parallel(jobs, &shares, cut_share).into_iter().flatten().map(|stock| (stock.bad, stock.trace)).collect()
 }
 
-fn search(circuit: &Circuit, traces: &mut [(usize, Trace)], jobs: usize, clock: Clock) {
-    let mut run = Unrolling::from_initial_state(circuit);
-    let (mut pending, mut frames): (Vec<usize>, _) = ((0..traces.len()).collect(), 0..2);
-    while !pending.is_empty() && frames.start < DEEPEST_SEARCH {
-        let mut goals: Vec<(usize, Vec<Lit>)> = Vec::new();
-        for index in pending.drain(..) {
-            if run.is_full() || clock.has_stopped() {
-                return;
-            }
-            let (bad, trace) = &traces[index];
-            let goal = |frame| {
-                let (bad, allowed) = (run.at(circuit.bads[*bad], frame), run.allowed(frame));
-                let goal = run.flat.and(bad, allowed);
-                run.flat.add_bad(goal);
-                goal
-            };
-            goals.push((index, (frames.start..frames.end.min(trace.frames.len())).map(goal).collect()));
-        }
-        let slice = Slice::new(&run.flat, goals.iter().flat_map(|(_, goals)| goals).copied());
-        let shares: Vec<_> = goals.chunks(goals.len().div_ceil(16).max(TRACES_IN_A_SHARE)).collect();
-        let answers = in_parallel(jobs, &shares, |share| {
-            let mut solver = Solver::new(&slice);
-            let earliest = |(_, goals): &(usize, Vec<Lit>)| {
-                let budget = Budget::new(clock, TICKS_TO_SEARCH + slice.size() * 4);
-                for (frame, &goal) in frames.clone().zip(goals) {
-                    if solver.solve(0, &[slice.image(goal)], &[], &budget)? {
-                        return Ok(Some(run.trace(frame + 1, |lit| solver.needed_value(slice.find(lit)?))));
-                    }
-                }
-                Ok::<_, crate::prove::effort::Exhausted>(None)
-            };
-            share.iter().map(earliest).collect::<Vec<_>>()
-        });
-        for (&(index, _), answer) in goals.iter().zip(answers.into_iter().flatten()) {
-            match answer {
-                Ok(Some(trace)) => traces[index].1 = trace,
-                Ok(None) if traces[index].1.frames.len() > frames.end => pending.push(index),
-                _ => {}
-            }
-        }
-        frames = frames.end..frames.end * 2;
-    }
+#[derive(Clone)]
+struct Stock {
+    bad: usize,
+    trace: Trace,
+    is_shortest: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,84 +50,97 @@ enum Piece {
     Change,
 }
 
+/// Where the next cut is tried in a trace. Cuts halve in width each time that the end is reached.
+struct Blade {
+    changes: Vec<(u32, usize)>,
+    count: usize,
+    width: usize,
+    position: usize,
+}
+
 impl Piece {
-    fn count(self, trace: &Trace) -> usize {
-        match self {
-            Self::Frame => trace.frames.len(),
-            Self::Change => changes(trace).len(),
-        }
+    fn blade(self, trace: &Trace, width: usize, position: usize) -> Blade {
+        let changes = if let Self::Change = self { changes(trace) } else { Vec::new() };
+        let count = if let Self::Change = self { changes.len() } else { trace.frames.len() };
+        Blade { changes, count, width: width.min(count.next_power_of_two()), position }
     }
 
-    fn remove(self, trace: &Trace, pieces: Range<usize>) -> Trace {
+    fn remove(self, trace: &Trace, blade: &Blade, pieces: Range<usize>) -> Trace {
         let mut frames = trace.frames.clone();
         match self {
             Self::Frame => drop(frames.drain(pieces)),
             Self::Change => {
-                let mut kept = changes(trace);
-                kept.drain(pieces);
-                let mut inputs = vec![Vec::new(); frames.len()];
-                for switches in kept.chunk_by(|a, b| a.0 == b.0).flat_map(|of_one_input| of_one_input.chunks(2)) {
-                    let ((input, rise), fall) =
-                        (switches[0], switches.get(1).map_or(frames.len(), |&(_, frame)| frame));
-                    inputs[rise..fall].iter_mut().for_each(|frame| frame.push(input));
+                // Without a change, its input has the other value from then on.
+                let mut flipped = Vec::new();
+                for (index, frame) in frames.iter_mut().enumerate() {
+                    let removed = blade.changes[pieces.clone()].iter().filter(|&&(_, at)| at == index);
+                    flipped = differences(&flipped, &removed.map(|&(input, _)| input).collect::<Vec<_>>());
+                    if !flipped.is_empty() {
+                        *frame = differences(frame, &flipped).into();
+                    }
                 }
-                frames = inputs.into_iter().map(Into::into).collect();
             }
         }
         Trace { initially_true: trace.initially_true.clone(), frames }
     }
 }
 
+/// What is in just one of two ascending lists.
+fn differences(mut a: &[u32], b: &[u32]) -> Vec<u32> {
+    let mut differences = Vec::with_capacity(a.len() + b.len());
+    for input in b {
+        let (below, rest) = a.split_at(a.partition_point(|other| other < input));
+        differences.extend(below);
+        a = rest.strip_prefix(&[*input]).unwrap_or_else(|| {
+            differences.push(*input);
+            rest
+        });
+    }
+    differences.extend(a);
+    differences
+}
+
 /// Each input with each frame in which it changes, in order.
 fn changes(trace: &Trace) -> Vec<(u32, usize)> {
     let (mut changes, mut before): (_, &[u32]) = (Vec::new(), &[]);
     for (frame, now) in trace.frames.iter().enumerate() {
-        for (these, others) in [(before, &now[..]), (now, before)] {
-            changes
-                .extend(these.iter().filter(|input| others.binary_search(input).is_err()).map(|&input| (input, frame)));
-        }
+        changes.extend(differences(before, now).into_iter().map(|input| (input, frame)));
         before = now;
     }
     changes.sort_unstable();
     changes
 }
 
-/// Where the next cut is tried in a trace of `count` pieces. Cuts halve in width each time that the end is reached.
-struct Blade {
-    count: usize,
-    width: usize,
-    position: usize,
-}
-
-fn cut(circuit: &Circuit, traces: &mut [(usize, Trace)], piece: Piece, budget: &Budget) {
-    let blade = |(_, trace): &(usize, Trace)| {
-        let count = piece.count(trace);
-        Blade { count, width: count.next_power_of_two() / 2 + usize::from(count == 1), position: 0 }
+fn cut(circuit: &Circuit, stock: &mut [Stock], piece: Piece, budget: &Budget) {
+    let widest = |stock: &Stock| match piece {
+        _ if !stock.is_shortest => usize::MAX,
+        Piece::Frame => 0,
+        Piece::Change => 1,
     };
-    let mut blades: Vec<Blade> = traces.iter().map(blade).collect();
+    let mut blades: Vec<Blade> = stock.iter().map(|stock| piece.blade(&stock.trace, widest(stock), 0)).collect();
     loop {
-        let active: Vec<usize> = (0..traces.len()).filter(|&index| blades[index].width > 0).collect();
+        let active: Vec<usize> = (0..stock.len()).filter(|&index| blades[index].width > 0).collect();
         let mut tries = Vec::new();
         for &index in &active {
-            let (Blade { count, width, position }, trace) = (&mut blades[index], &traces[index].1);
-            for start in (*position..*count).step_by(*width).take(64 / active.len()) {
-                *position = (start + *width).min(*count);
-                tries.push((index, start..*position, piece.remove(trace, start..*position)));
+            let blade = &mut blades[index];
+            for start in (blade.position..blade.count).step_by(blade.width).take(64 / active.len()) {
+                blade.position = (start + blade.width).min(blade.count);
+                tries.push((index, start, piece.remove(&stock[index].trace, blade, start..blade.position)));
             }
         }
         let longest = tries.iter().map(|(.., trace)| trace.frames.len()).max().unwrap_or(0);
-        let settings: usize = tries.iter().flat_map(|(.., trace)| &trace.frames).map(|frame| frame.len() + 2).sum();
+        let settings: usize = tries.iter().flat_map(|(.., trace)| &trace.frames).map(|frame| frame.len() / 4 + 2).sum();
         if active.is_empty() || budget.spend((longest * circuit.nodes.len() / 6 + settings) as u64).is_err() {
             return;
         }
         let valid =
-            replays(circuit, &tries.iter().map(|(index, _, trace)| (traces[*index].0, trace)).collect::<Vec<_>>());
+            replays(circuit, &tries.iter().map(|(index, _, trace)| (stock[*index].bad, trace)).collect::<Vec<_>>());
         let mut successes: Vec<_> =
             tries.into_iter().zip(valid).filter_map(|(tried, valid)| valid.then_some(tried)).collect();
         successes.dedup_by_key(|(index, ..)| *index);
-        for (index, pieces, trace) in successes {
-            (blades[index].count, blades[index].position) = (piece.count(&trace), pieces.start);
-            traces[index].1 = trace;
+        for (index, start, trace) in successes {
+            blades[index] = piece.blade(&trace, blades[index].width, start);
+            stock[index].trace = trace;
         }
         for blade in blades.iter_mut().filter(|blade| blade.position >= blade.count) {
             (blade.width, blade.position) = (blade.width / 2, 0);

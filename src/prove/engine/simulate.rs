@@ -8,12 +8,14 @@ use fastrand::Rng;
 
 use super::samples::{Arrival, Sample, Samples};
 use super::slice::Slice;
-use crate::prove::Lit;
 use crate::prove::effort::{Budget, Exhausted};
+use crate::prove::{Lit, Trace};
 
 /// The lanes that are steered. The others have no bias towards anything in the circuit.
 const STEERED: u64 = 0xFCFC_FCFC_FCFC_FCFC;
 const REPAIRS: usize = 6;
+/// How far a run goes on at random from a state of interest.
+const ONWARD_FRAMES: usize = 4;
 
 /// A way to a new state: these inputs, from a sample or an initial state that has these latch values.
 pub struct Lead {
@@ -76,7 +78,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Follows up to 64 leads, and goes on at random for some frames from where they end.
-    pub fn follow(&mut self, leads: &[Lead], further: usize, budget: &Budget) -> Result<(), Exhausted> {
+    pub fn follow(&mut self, leads: &[Lead], budget: &Budget) -> Result<(), Exhausted> {
         if self.samples.blocks() >= self.samples.capacity() {
             return Err(Exhausted);
         }
@@ -87,13 +89,82 @@ impl<'a> Simulator<'a> {
         for (lane, lead) in self.lanes.iter_mut().zip(&leads) {
             *lane = lead.from.map_or(*lane, |sample| sample as u32);
         }
+        self.load_lanes(budget)?;
+        self.step(&leads, budget)?;
+        (0..ONWARD_FRAMES).try_for_each(|_| self.step(&[], budget).map(drop))
+    }
+
+    /// Makes short runs from the samples that have the rarest latch values.
+    pub fn wander(&mut self, runs: usize, budget: &Budget) -> Result<(), Exhausted> {
+        for _ in 0..runs {
+            if self.samples.blocks() >= self.samples.capacity() / 2 {
+                break;
+            }
+            let lits = self.slice.latches.clone().flat_map(|latch| [Lit::of(latch), !Lit::of(latch)]);
+            let mut rarest: Vec<Lit> = lits.filter(|&lit| self.samples.count(lit) > 0).collect();
+            rarest.sort_by_key(|&lit| self.samples.count(lit));
+            rarest.truncate(64.max(rarest.len() / 16));
+            for lane in 0..64 {
+                let Some(&lit) = self.random.choice(&rarest) else { return Ok(()) };
+                let find = |block| self.samples.find([lit].into_iter(), block);
+                self.lanes[lane] =
+                    find(self.random.usize(..self.samples.blocks())).or_else(|| find(0)).unwrap_or(0) as u32;
+            }
+            self.load_lanes(budget)?;
+            (0..ONWARD_FRAMES).try_for_each(|_| self.step(&[], budget).map(drop))?;
+        }
+        Ok(())
+    }
+
+    /// Takes up the samples that the lanes name, each with the inputs that led to it.
+    fn load_lanes(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         for latch in self.slice.latches.clone() {
-            let bit = |&sample: &u32| u64::from(self.samples.holds(Lit::of(latch), sample as Sample));
+            let signature = self.samples.signature(Lit::of(latch));
+            let bit = |&sample: &u32| signature[sample as usize / 64] >> (sample % 64) & 1;
             self.values[latch] = self.lanes.iter().rev().fold(0, |word, sample| word << 1 | bit(sample));
         }
-        budget.spend(self.slice.latches.len() as u64 * 12)?;
-        self.step(&leads, budget)?;
-        (0..further).try_for_each(|_| self.step(&[], budget).map(drop))
+        for (lane, &sample) in self.lanes.iter().enumerate() {
+            for (value, word) in
+                self.values[self.slice.inputs.clone()].iter_mut().zip(self.samples.inputs(sample as usize / 64))
+            {
+                *value = *value & !(1 << lane) | (word >> (sample % 64) & 1) << lane;
+            }
+        }
+        budget.spend(self.slice.latches.end as u64 * 8)
+    }
+
+    /// Runs up to 64 traces, which may show other bad literals true, and goes on at random from their ends.
+    pub fn retrace(&mut self, traces: &[&Trace], budget: &Budget) -> Result<(), Exhausted> {
+        let slice = self.slice;
+        let length = traces.iter().map(|trace| trace.frames.len() + ONWARD_FRAMES).max().unwrap_or(0);
+        if self.samples.blocks() + length >= self.samples.capacity() {
+            return Err(Exhausted);
+        }
+        let setting = |variable: usize, chosen: &[u32]| {
+            Lit::of(variable) ^ chosen.binary_search(&slice.numbers[variable]).is_err()
+        };
+        for frame in 0..length {
+            let lead = |trace: &&Trace| {
+                let undefined =
+                    slice.latches.clone().filter(|&latch| frame == 0 && slice.initial(Lit::of(latch)).is_none());
+                let inputs = trace
+                    .frames
+                    .get(frame)
+                    .map(|frame| slice.inputs.clone().map(|input| setting(input, frame)).collect());
+                Lead {
+                    from: None,
+                    state: undefined.map(|latch| setting(latch, &trace.initially_true)).collect(),
+                    inputs: inputs.unwrap_or_default(),
+                }
+            };
+            let leads: Vec<Lead> = traces.iter().map(lead).collect();
+            let leads: Vec<&Lead> = leads.iter().cycle().take(64).collect();
+            if frame == 0 {
+                self.start(&leads);
+            }
+            self.step(&leads, budget)?;
+        }
+        Ok(())
     }
 
     /// Puts an initial state in each lane, within the lane's lead if it starts from one.
@@ -161,7 +232,7 @@ impl<'a> Simulator<'a> {
             let redrawn = 0xFF | a & 0xFF00 | eighth(a) & (0xFFFF_0000 | eighth(b) & 0x00FF_FFFF_0000_0000);
             let redrawn = if all { !0 } else { redrawn };
             let value =
-                c & 0x5555_5555_5555_5555 | eighth(c) & 0x2222_2222_2222_2222 | !eighth(c) & 0x8888_8888_8888_8888;
+                c & 0x1111_1111_1111_1111 | eighth(c) & 0x2222_2222_2222_2222 | !eighth(c) & 0x8888_8888_8888_8888;
             self.values[input] ^= (self.values[input] ^ value) & redrawn;
         }
     }

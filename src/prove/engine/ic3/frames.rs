@@ -30,6 +30,8 @@ pub struct Lemma {
     /// The states that it excludes.
     pub cube: Cube,
     pub clause: ClauseId,
+    /// The states that last kept it from the next frame. While they are in this one, it need not be tried again.
+    pub obstacle: Option<Cube>,
 }
 
 /// Frame 0 is the initial state, and has no lemmas here.
@@ -55,6 +57,6 @@ impl Frames {
             lemmas.extract_if(.., |lemma| cube.covers(&lemma.cube)).for_each(|lemma| solver.remove(lemma.clause));
         }
         let clause = solver.add_lemma(&negation(&cube.lits), Scope::up_to(frame));
-        self.0[frame].push(Lemma { cube, clause });
+        self.0[frame].push(Lemma { cube, clause, obstacle: None });
     }
 }

@@ -1,99 +1,75 @@
 //! IC3, also called property-directed reachability, for the conditions that mining leaves.
 //!
-//! Conditions are taken one by one. Each starts from every lemma proved so far, those of the
-//! conditions just before it included, and can be put aside and taken up again.
+//! A group of conditions shares its frames, so what is learnt for one serves all. The work can be put
+//! aside and taken up again, and at each pause the conditions that are already settled are handed in.
 
 mod frames;
+mod harvest;
 mod search;
 
-use super::ledger::{Batch, ClaimId, Ledger, Status};
+use super::ledger::{Batch, Ledger, Status};
 use super::samples::Samples;
 use super::slice::negation;
-use super::solver::Solver;
-use crate::prove::effort::{Budget, Clock, Exhausted};
+use crate::prove::effort::{Budget, Clock};
 use crate::prove::{Lit, Trace};
-use search::{Answer, Search};
+use search::Search;
 
-/// The work so far on one condition.
+/// Some conditions, and the work so far on them.
 #[derive(Clone, Default)]
-pub struct Memory {
+pub struct Group {
+    pub bads: Vec<usize>,
     /// For each frame, the cubes that are unreachable up to that frame and not known to be after it.
     cubes: Vec<Vec<Vec<Lit>>>,
-    pub spent: u64,
-}
-
-impl Memory {
-    /// The number of frames that are known to have no violation.
-    pub fn depth(&self) -> usize {
-        self.cubes.len().saturating_sub(1)
-    }
 }
 
 pub struct Findings {
     /// The support of the conditions that were proved.
     pub batch: Batch,
     pub violations: Vec<(usize, Trace)>,
-    pub unfinished: Vec<(usize, Memory)>,
+    pub group: Group,
+    /// Whether every condition of the group is now proved or violated.
+    pub is_complete: bool,
 }
 
-/// Spends about `allowance` on these bad literals, given by number, in order.
-pub fn run(ledger: &Ledger, samples: &Samples, open: &[(usize, &Memory)], allowance: u64, clock: Clock) -> Findings {
-    let mut findings = Findings { batch: ledger.batch(), violations: Vec::new(), unfinished: Vec::new() };
-    let mut known = ledger.solver(|status| matches!(status, Status::Proved(_)));
-    let each = (allowance / open.len() as u64).max(allowance.min(2_000_000) + ledger.size() * 4);
-    let mut spent = 0;
-    for &(bad, memory) in open {
-        if spent >= allowance || clock.has_stopped() {
-            break;
-        }
-        let (claim, budget) = (ledger.condition(bad), Budget::new(clock, each));
-        let goal = ledger.goal(claim);
-        if let Ok(Some(support)) = known.refute(&goal, &Budget::new(clock, each / 8)) {
-            findings.batch.results.push((claim, Status::Supported(support)));
-            continue;
-        }
-        let mut search = Search::new(known.clone(), samples, goal[0], &memory.cubes, &budget);
-        match budget.spend(ledger.size()).and_then(|()| search.run()) {
-            Ok(Answer::Violated(trace)) => findings.violations.push((bad, trace)),
-            Ok(Answer::Invariant(cubes)) => {
-                // Only the clock may stop this: the invariant is in hand.
-                let _ = support(&mut known, ledger, claim, &cubes, &mut findings.batch, &Budget::new(clock, u64::MAX));
-            }
-            Err(Exhausted) => {
-                findings.unfinished.push((bad, Memory { cubes: search.into_cubes(), spent: memory.spent + each }));
-            }
-        }
-        spent += budget.spent();
+impl Group {
+    pub fn new(bads: &[usize]) -> Self {
+        Self { bads: bads.to_vec(), cubes: Vec::new() }
     }
-    findings
-}
 
-/// Finds which of the invariant's lemmas the condition needs, and what each rests on. Those become known.
-fn support(
-    known: &mut Solver,
-    ledger: &Ledger,
-    condition: ClaimId,
-    cubes: &[Vec<Lit>],
-    batch: &mut Batch,
-    budget: &Budget,
-) -> Result<(), Exhausted> {
-    let mut solver = known.clone();
-    let mut unused = rustc_hash::FxHashMap::default();
-    for cube in cubes {
-        let id = batch.add(negation(cube));
-        solver.add_fact(&negation(cube), id);
-        unused.insert(id, cube);
+    /// The number of frames that are known to have no violation.
+    pub fn depth(&self) -> usize {
+        self.cubes.len().saturating_sub(1)
     }
-    let mut pending = vec![(condition, ledger.goal(condition))];
-    while let Some((claim, goal)) = pending.pop() {
-        let support = solver.refute_fully(&goal, budget)?;
-        for &premise in &support.premises {
-            if let Some(cube) = unused.remove(&premise) {
-                known.add_fact(&negation(cube), premise);
-                pending.push((premise, cube.iter().map(|&lit| ledger.slice.next(lit)).collect()));
-            }
+
+    /// Gives half of the conditions to a new group, which starts with the same frames.
+    pub fn split(&mut self) -> Self {
+        Self { bads: self.bads.split_off(self.bads.len() / 2), cubes: self.cubes.clone() }
+    }
+
+    pub fn run(&self, ledger: &Ledger, samples: &Samples, allowance: u64, clock: Clock) -> Findings {
+        let known = ledger.solver(|status| matches!(status, Status::Proved(_)));
+        let mut cubes = self.cubes.clone();
+        cubes.iter_mut().for_each(|cubes| cubes.retain(|cube| !ledger.is_proved(&negation(cube))));
+        let goals = self.bads.iter().map(|&bad| (bad, ledger.goal(ledger.condition(bad))[0])).collect();
+
+        let budget = Budget::new(clock, allowance);
+        let mut search = Search::new(known.clone(), samples, goals, &cubes, &budget);
+        let fixed_point = search.run().ok().flatten();
+        let (bads, violations, cubes) = search.finish();
+        let group = Self { bads, cubes };
+
+        if group.depth() < 2 || group.bads.is_empty() {
+            return Findings { batch: ledger.batch(), is_complete: group.bads.is_empty(), violations, group };
         }
-        batch.results.push((claim, Status::Supported(support)));
+        let candidates = group.cubes[fixed_point.unwrap_or(group.depth().saturating_sub(1))..].concat();
+        // With a fixed point the proof is in hand, so only the clock may stop its extraction.
+        let budget = Budget::new(clock, if fixed_point.is_some() { u64::MAX } else { allowance / 2 });
+        let batch = harvest::harvest(ledger, known, &group.bads, &candidates, fixed_point.is_some(), &budget);
+        Findings {
+            batch: batch.unwrap_or_else(|_| ledger.batch()),
+            is_complete: fixed_point.is_some(),
+            violations,
+            group,
+        }
     }
-    Ok(())
 }

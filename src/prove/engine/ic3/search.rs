@@ -1,4 +1,4 @@
-//! IC3 on one bad literal: block the states that lead to it, frame by frame, until two frames agree.
+//! IC3 itself: block the states that lead to a bad literal, frame by frame, until two frames agree.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,16 +10,17 @@ use crate::prove::engine::slice::{Slice, negation};
 use crate::prove::engine::solver::{Scope, Solver};
 use crate::prove::{Lit, Trace};
 
-pub enum Answer {
-    Violated(Trace),
-    /// The cubes whose exclusion is inductive, and rules the bad literal out.
-    Invariant(Vec<Vec<Lit>>),
-}
+/// How many states are blocked for the sake of dropping one literal.
+const MOST_OBSTACLES: usize = 3;
+
+/// For each frame, the cubes that its lemmas exclude.
+type Cubes = Vec<Vec<Vec<Lit>>>;
 
 /// States from which these inputs lead into the successor's, or without one to the bad literal.
 struct Obligation {
     cube: Cube,
     inputs: Vec<Lit>,
+    bad: usize,
     successor: Option<usize>,
     distance: usize,
 }
@@ -29,7 +30,9 @@ pub struct Search<'a> {
     solver: Solver<'a>,
     samples: &'a Samples<'a>,
     budget: &'a Budget<'a>,
-    bad: Lit,
+    /// The bad literals, with their numbers, that are not known to be violated.
+    goals: Vec<(usize, Lit)>,
+    violations: Vec<(usize, Trace)>,
     frames: Frames,
     obligations: Vec<Obligation>,
     /// The frame, the distance and the obligation.
@@ -43,8 +46,8 @@ impl<'a> Search<'a> {
     pub fn new(
         mut solver: Solver<'a>,
         samples: &'a Samples,
-        bad: Lit,
-        cubes: &[Vec<Vec<Lit>>],
+        goals: Vec<(usize, Lit)>,
+        cubes: &Cubes,
         budget: &'a Budget,
     ) -> Self {
         let slice = samples.slice;
@@ -59,44 +62,61 @@ impl<'a> Search<'a> {
             for cube in cubes {
                 cube.iter().for_each(|lit| activity[lit.node()] += 0.1);
                 let clause = solver.add_lemma(&negation(cube), Scope::up_to(frame));
-                frames.0[frame].push(Lemma { cube: Cube::new(cube.clone()), clause });
+                frames.0[frame].push(Lemma { cube: Cube::new(cube.clone()), clause, obstacle: None });
             }
         }
-        let (obligations, queue) = Default::default();
-        Self { slice, solver, samples, budget, bad, frames, obligations, queue, activity, increment: 1.0 }
+        let (obligations, queue, violations) = Default::default();
+        Self { slice, solver, samples, budget, goals, violations, frames, obligations, queue, activity, increment: 1.0 }
     }
 
-    pub fn into_cubes(self) -> Vec<Vec<Vec<Lit>>> {
-        self.frames.0.into_iter().map(|lemmas| lemmas.into_iter().map(|lemma| lemma.cube.lits).collect()).collect()
+    /// The bad literals that are left, the violations and the lemmas.
+    pub fn finish(self) -> (Vec<usize>, Vec<(usize, Trace)>, Cubes) {
+        let cubes = |lemmas: Vec<Lemma>| lemmas.into_iter().map(|lemma| lemma.cube.lits).collect();
+        (
+            self.goals.into_iter().map(|(bad, _)| bad).collect(),
+            self.violations,
+            self.frames.0.into_iter().map(cubes).collect(),
+        )
     }
 
-    pub fn run(&mut self) -> Result<Answer, Exhausted> {
-        loop {
+    /// Returns the frame from which on the lemmas are inductive, or nothing if every goal is violated.
+    pub fn run(&mut self) -> Result<Option<usize>, Exhausted> {
+        // How many goals, in order, are excluded from the last frame.
+        let mut excluded = 0;
+        while !self.goals.is_empty() {
             let last = self.frames.last();
-            let violation = match self.queue.peek() {
-                Some(&(Reverse(frame), _, obligation)) if frame <= last => {
+            let violation = match (self.queue.peek(), self.goals.get(excluded)) {
+                (Some(&(Reverse(frame), _, obligation)), _) if frame <= last => {
                     self.queue.pop();
                     self.block(obligation, frame)?
                 }
-                _ if self.solver.solve(last, &[self.bad], &[], self.budget)? => self.oblige(last, None),
-                _ => {
-                    if let Some(invariant) = self.extend()? {
-                        return Ok(Answer::Invariant(invariant));
+                (_, Some(&(bad, lit))) if self.solver.solve(last, &[lit], &[], self.budget)? => {
+                    self.oblige(bad, last, None)
+                }
+                (_, Some(_)) => {
+                    excluded += 1;
+                    continue;
+                }
+                (_, None) => {
+                    if let Some(frame) = self.extend()? {
+                        return Ok(Some(frame));
                     }
-                    if 1 == 0 {
-                        self.queue.clear();
-                    }
-                    None
+                    excluded = 0;
+                    continue;
                 }
             };
-            if let Some(trace) = violation {
-                return Ok(Answer::Violated(trace));
+            if let Some((bad, trace)) = violation {
+                excluded -= usize::from(self.goals[..excluded].iter().any(|&(other, _)| other == bad));
+                self.goals.retain(|&(other, _)| other != bad);
+                self.queue.retain(|&(.., obligation)| self.obligations[obligation].bad != bad);
+                self.violations.push((bad, trace));
             }
         }
+        Ok(None)
     }
 
-    /// Takes the solver's model as states to be blocked. Returns a trace if one of them is known to be reachable.
-    fn oblige(&mut self, frame: usize, successor: Option<usize>) -> Option<Trace> {
+    /// Takes the solver's model as states to be blocked. Returns a violation if one is known to be reachable.
+    fn oblige(&mut self, bad: usize, frame: usize, successor: Option<usize>) -> Option<(usize, Trace)> {
         let (cube, inputs) = (Cube::new(self.solver.state()), self.solver.inputs());
         let start = if self.slice.may_start(&cube.lits) {
             Some(Trace { initially_true: self.slice.undefined(cube.lits.iter().copied()), frames: Vec::new() })
@@ -105,7 +125,7 @@ impl<'a> Search<'a> {
         };
         let (index, distance) =
             (self.obligations.len(), successor.map_or(0, |next| self.obligations[next].distance + 1));
-        self.obligations.push(Obligation { cube, inputs, successor, distance });
+        self.obligations.push(Obligation { cube, inputs, bad, successor, distance });
         self.enqueue(index, frame);
 
         let mut trace = start?;
@@ -113,25 +133,24 @@ impl<'a> Search<'a> {
             let inputs = self.obligations[index].inputs.iter();
             trace.push(inputs.map(|lit| (self.slice.numbers[lit.node()], !lit.is_negated())));
         }
-        Some(trace)
+        Some((bad, trace))
     }
 
     fn enqueue(&mut self, obligation: usize, frame: usize) {
-        let d = self.obligations[obligation].distance;
-        self.queue.push((Reverse(frame), if 1 == 1 { d } else { usize::MAX - d }, obligation));
+        self.queue.push((Reverse(frame), self.obligations[obligation].distance, obligation));
     }
 
-    fn block(&mut self, obligation: usize, frame: usize) -> Result<Option<Trace>, Exhausted> {
+    fn block(&mut self, obligation: usize, frame: usize) -> Result<Option<(usize, Trace)>, Exhausted> {
         let cube = self.obligations[obligation].cube.clone();
         self.budget.spend(self.frames.lemma_count() / 4 + self.samples.blocks() as u64 / 4)?;
         if let Some(excluded) = self.frames.excluding(&cube, frame) {
             self.enqueue(obligation, excluded + 1);
         } else if let Some(core) = self.unreachable(&cube.lits, frame)? {
-            let reached = self.learn(core, frame, 1 == 1)?;
+            let reached = self.learn(core, frame, true)?;
             self.enqueue(obligation, reached + 1);
         } else {
             self.enqueue(obligation, frame);
-            return Ok(self.oblige(frame - 1, Some(obligation)));
+            return Ok(self.oblige(self.obligations[obligation].bad, frame - 1, Some(obligation)));
         }
         Ok(None)
     }
@@ -198,35 +217,23 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Vec<Lit>>, Exhausted> {
         let mut blocked = 0;
         loop {
-            if self.slice.may_start(&cube) {
-                return Ok(None);
-            }
-            if 0 == 1 && self.samples.find(cube.iter().copied(), 0).is_some() {
+            if self.is_reachable(&cube)? {
                 return Ok(None);
             }
             if let Some(core) = self.unreachable(&cube, frame)? {
                 return Ok(Some(core));
             }
             let obstacle = self.solver.state();
-            let common: Vec<Lit> = cube
-                .iter()
-                .copied()
-                .filter(|&lit| {
-                    if 1 == 2 { self.solver.value(lit) != Some(false) } else { self.solver.value(lit) == Some(true) }
-                })
-                .collect();
+            let common: Vec<Lit> = cube.iter().copied().filter(|&lit| self.solver.value(lit) == Some(true)).collect();
             if thorough
-                && blocked < 3
+                && blocked < MOST_OBSTACLES
                 && frame > 1
-                && !self.slice.may_start(&obstacle)
-                && (0 == 0 || self.samples.find(obstacle.iter().copied(), 0).is_none())
+                && !self.is_reachable(&obstacle)?
                 && let Some(core) = self.unreachable(&obstacle, frame - 1)?
             {
                 blocked += 1;
                 self.learn(core, frame - 1, false)?;
-            } else if 1 > 0
-                && common.len() < cube.len()
-                && needed.iter().all(|lit| common.contains(lit) || !cube.contains(lit))
+            } else if common.len() < cube.len() && needed.iter().all(|lit| common.contains(lit) || !cube.contains(lit))
             {
                 (cube, blocked) = (common, 0);
             } else {
@@ -235,25 +242,37 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Whether the cube has a state that is known to be reachable. Excluding it could never be part of a proof.
+    fn is_reachable(&self, cube: &[Lit]) -> Result<bool, Exhausted> {
+        self.budget.spend(self.samples.blocks() as u64 / 8)?;
+        Ok(self.slice.may_start(cube) || self.samples.find(cube.iter().copied(), 0).is_some())
+    }
+
     /// Opens a frame and moves each lemma on as far as it holds. A frame that is left empty gives an invariant.
-    fn extend(&mut self) -> Result<Option<Vec<Vec<Lit>>>, Exhausted> {
+    fn extend(&mut self) -> Result<Option<usize>, Exhausted> {
         self.frames.0.push(Vec::new());
         for frame in 1..self.frames.last() {
             let mut lemmas = self.frames.0[frame].clone();
             lemmas.sort_by_key(|lemma| lemma.cube.lits.len());
             for lemma in lemmas {
-                if !self.frames.0[frame].iter().any(|other| other.clause == lemma.clause) {
+                let Some(position) = self.frames.0[frame]
+                    .iter()
+                    .position(|other| other.clause == lemma.clause && other.cube == lemma.cube)
+                else {
+                    continue;
+                };
+                if lemma.obstacle.is_some_and(|obstacle| self.frames.excluding(&obstacle, frame).is_none()) {
                     continue;
                 }
                 if let Some(core) = self.unreachable(&lemma.cube.lits, frame + 1)? {
                     self.budget.spend(self.frames.lemma_count() / 4)?;
                     self.frames.add(Cube::new(core), frame + 1, &mut self.solver);
+                } else {
+                    self.frames.0[frame][position].obstacle = Some(Cube::new(self.solver.state()));
                 }
             }
             if self.frames.0[frame].is_empty() {
-                return Ok(Some(
-                    self.frames.0[frame..].iter().flatten().map(|lemma| lemma.cube.lits.clone()).collect(),
-                ));
+                return Ok(Some(frame));
             }
         }
         Ok(None)

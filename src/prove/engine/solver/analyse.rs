@@ -14,7 +14,7 @@ pub struct Analysis {
     visited: Vec<Lit>,
     scope: Option<Scope>,
     /// Whether the support is being collected.
-    tracing: bool,
+    pub tracing: bool,
     support: Support,
     /// Literals that are false at level 0, whose reasons belong to the support.
     settled: Vec<Lit>,
@@ -122,7 +122,7 @@ impl Solver<'_> {
         let scope = self.analysis.scope.unwrap_or(Scope::THIS_QUERY);
         let id = self.clauses.add(&learnt, scope, None, learnt.len() > 1);
         if learnt.len() == 1 {
-            self.clauses.units.push(id);
+            self.clauses.units.push((learnt[0], id));
         }
         if scope == Scope::THIS_QUERY { &mut self.clauses.passing } else { &mut self.clauses.learnt }.push(id);
         let asserted = learnt[0];

@@ -27,7 +27,7 @@ pub struct Clauses {
     /// For each literal, the clauses whose first or second literal it makes false.
     pub watches: Vec<Vec<Watch>>,
     /// Clauses in which only the first literal can be true. They are not watched.
-    pub units: Vec<ClauseId>,
+    pub units: Vec<(Lit, ClauseId)>,
     /// Learnt clauses that last for one query.
     pub passing: Vec<ClauseId>,
     pub learnt: Vec<ClauseId>,
@@ -100,7 +100,7 @@ impl Clauses {
             }
         }
         if !watched {
-            self.units.retain(|&unit| unit != id);
+            self.units.retain(|&(_, unit)| unit != id);
         }
         self.free.resize(self.free.len().max(length + 1), Vec::new());
         self.free[length].push(id);

@@ -9,12 +9,14 @@
 
 mod analyse;
 mod clauses;
+mod cone;
 mod decide;
 
 use super::slice::Slice;
 use crate::prove::Lit;
 use crate::prove::effort::{Budget, Exhausted};
 use clauses::{Clauses, Watch};
+use cone::Cone;
 use decide::{Explanation, Order};
 
 pub use clauses::ClauseId;
@@ -72,6 +74,10 @@ pub struct Solver<'a> {
     exclusion: Option<ClauseId>,
     frame: u32,
     ticks: u64,
+    paid: u64,
+    cone: Cone,
+    /// Variables below this are given values outside the cone too.
+    reach: usize,
     order: Order,
     explanation: Explanation,
     analysis: analyse::Analysis,
@@ -92,6 +98,9 @@ impl<'a> Solver<'a> {
             exclusion: None,
             frame: 0,
             ticks: 0,
+            paid: 0,
+            reach: usize::MAX,
+            cone: Cone::new(slice),
             order: Order::new(slice.len()),
             explanation: Explanation::new(slice.len()),
             analysis: analyse::Analysis::new(slice.len()),
@@ -118,9 +127,18 @@ impl<'a> Solver<'a> {
     }
 
     pub fn add_lemma(&mut self, clause: &[Lit], scope: Scope) -> ClauseId {
-        let (id, unit) = self.add(clause, scope, None);
+        self.add_removable(clause, scope, None)
+    }
+
+    /// A fact that can be removed again, as long as only `refute` is used.
+    pub fn add_candidate(&mut self, clause: &[Lit], label: u32) -> ClauseId {
+        self.add_removable(clause, Scope::ALWAYS, Some(label))
+    }
+
+    fn add_removable(&mut self, clause: &[Lit], scope: Scope, label: Option<u32>) -> ClauseId {
+        let (id, unit) = self.add(clause, scope, label);
         if unit {
-            self.clauses.units.push(id);
+            self.clauses.units.push((self.clauses.lits(id)[0], id));
         }
         id
     }
@@ -153,22 +171,22 @@ impl<'a> Solver<'a> {
         self.search(goal, budget)
     }
 
-    /// What keeps `goal` from being true, or nothing if it can be. The solver must have only facts.
+    /// What keeps `goal` from being true, or nothing if it can be. The solver must have no lemmas.
     pub fn refute(&mut self, goal: &[Lit], budget: &Budget) -> Result<Option<Support>, Exhausted> {
         self.begin(0, true);
         Ok((!self.search(goal, budget)?).then(|| self.analysis.take_support()))
     }
 
-    /// The same for a goal that is known to contradict the facts, even if a partial model seems to allow it.
-    pub fn refute_fully(&mut self, goal: &[Lit], budget: &Budget) -> Result<Support, Exhausted> {
+    /// The same, but a model that leaves clauses undecided is not enough.
+    pub fn refute_fully(&mut self, goal: &[Lit], budget: &Budget) -> Result<Option<Support>, Exhausted> {
         self.begin(0, true);
         self.explanation.assigns_all = true;
-        let satisfiable = self.search(goal, budget)?;
-        if satisfiable { Err(Exhausted) } else { Ok(self.analysis.take_support()) }
+        Ok((!self.search(goal, budget)?).then(|| self.analysis.take_support()))
     }
 
     fn end_query(&mut self) {
         self.backtrack(0);
+        self.reach = usize::MAX;
         self.clauses.passing.extend(self.exclusion.take());
         self.clauses.remove_passing();
     }
@@ -187,7 +205,7 @@ impl<'a> Solver<'a> {
         let (mut conflicts, mut restart_at) = (0u32, 100);
         loop {
             if let Some(found) = conflict {
-                budget.spend(std::mem::take(&mut self.ticks))?;
+                self.pay(budget)?;
                 if self.level_starts.len() <= 1 {
                     self.blame_goal(found);
                     return Ok(false);
@@ -204,23 +222,31 @@ impl<'a> Solver<'a> {
                 self.level_starts.push(self.trail.len());
                 conflict = self.establish(decision, Reason::Chosen);
             } else {
-                return budget.spend(std::mem::take(&mut self.ticks)).map(|()| true);
+                return self.pay(budget).map(|()| true);
             }
         }
     }
 
+    fn pay(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        budget.spend(self.ticks - std::mem::replace(&mut self.paid, self.ticks))
+    }
+
     fn assume(&mut self, goal: &[Lit]) -> Option<Conflict> {
+        self.ticks += self.cone.cover(self.slice, goal, self.ticks);
+        if !self.explanation.assigns_all {
+            self.reach = if self.analysis.tracing { self.slice.latches.end } else { 0 };
+        }
         self.forget();
         self.level_starts.push(self.trail.len());
         self.assume_units().or_else(|| goal.iter().find_map(|&lit| self.establish(lit, Reason::Chosen)))
     }
 
     fn assume_units(&mut self) -> Option<Conflict> {
-        self.ticks += self.clauses.units.len() as u64;
+        self.ticks += self.clauses.units.len() as u64 / 8;
         (0..self.clauses.units.len()).find_map(|index| {
-            let id = self.clauses.units[index];
-            let applies = self.clauses.scope(id).covers(self.frame);
-            applies.then(|| self.establish(self.clauses.lits(id)[0], Reason::Clause(id)))?
+            let (lit, id) = self.clauses.units[index];
+            let applies = self.matters(lit) && self.clauses.scope(id).covers(self.frame);
+            applies.then(|| self.establish(lit, Reason::Clause(id)))?
         })
     }
 
@@ -233,12 +259,17 @@ impl<'a> Solver<'a> {
         self.values[lit.code()]
     }
 
+    /// Whether a literal may be given a value.
+    fn matters(&self, lit: Lit) -> bool {
+        self.cone.has(lit) || lit.node() < self.reach
+    }
+
     /// Makes a literal true, with all that follows.
     fn establish(&mut self, lit: Lit, reason: Reason) -> Option<Conflict> {
         self.imply(lit, reason).and_then(|()| self.propagate()).err()
     }
 
-    #[inline]
+    #[inline(always)]
     fn imply(&mut self, lit: Lit, reason: Reason) -> Result<(), Conflict> {
         match self.value(lit) {
             Some(true) => {}
@@ -260,7 +291,9 @@ impl<'a> Solver<'a> {
             let implied = self.slice.implications.get(lit.code());
             self.ticks += 2 + implied.len() as u64 / 4;
             for &other in implied {
-                self.imply(other, Reason::Implied(lit))?;
+                if self.matters(other) {
+                    self.imply(other, Reason::Implied(lit))?;
+                }
             }
             if !self.clauses.watches[lit.code()].is_empty() {
                 let mut watches = std::mem::take(&mut self.clauses.watches[lit.code()]);
@@ -278,7 +311,7 @@ impl<'a> Solver<'a> {
         let mut index = 0;
         while let Some(&Watch { clause, blocker }) = watches.get(index) {
             index += 1;
-            if self.value(blocker) == Some(true) {
+            if !self.matters(blocker) || self.value(blocker) == Some(true) {
                 continue;
             }
             self.ticks += 1;
@@ -291,9 +324,10 @@ impl<'a> Solver<'a> {
             }
             let first = lits[0];
             watches[index - 1].blocker = first;
-            if self.values[first.code()] == Some(true) {
+            if !self.matters(first) || self.value(first) == Some(true) {
                 continue;
             }
+            let lits = self.clauses.lits_mut(clause);
             match lits[2..].iter().position(|lit| self.values[lit.code()] != Some(false)) {
                 Some(position) => {
                     lits.swap(1, position + 2);
