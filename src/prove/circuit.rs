@@ -206,6 +206,7 @@ impl Circuit {
         self.latches[latch as usize].name.clone()
     }
 
+    #[cfg(test)]
     pub fn bad_count(&self) -> usize {
         self.bads.len()
     }
