@@ -38,7 +38,7 @@ pub enum Loaded {
 
 enum Opened<'a> {
     Ladder(Source, Option<&'a Path>),
-    Circuit(Aiger, Input),
+    Circuit(Box<Aiger>, Input),
 }
 
 impl Subject {
@@ -56,7 +56,7 @@ impl Subject {
         if ladder.is_none() {
             let (name, bytes) = (self.file.display().to_string(), files.bytes(&self.file)?);
             if aiger::is_aiger(&bytes) {
-                let circuit = aiger::read(&name, &bytes, &files.limits)?;
+                let circuit = Box::new(aiger::read(&name, &bytes, &files.limits)?);
                 return Ok(Opened::Circuit(
                     circuit,
                     Input { file: name, role: InputRole::Ladder, sha256: sha256(&bytes) },
@@ -91,7 +91,7 @@ impl Subject {
             }
             Opened::Circuit(circuit, input) => {
                 let report = Report { inputs: vec![input], ..Report::default() };
-                Loaded::Circuit((circuit, report, self.options(files, command_line)?).into())
+                Loaded::Circuit((*circuit, report, self.options(files, command_line)?).into())
             }
         })
     }

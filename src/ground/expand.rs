@@ -297,7 +297,7 @@ impl<'a, 'e> Expander<'a, 'e> {
     fn want(&mut self, state: &State, arguments: &[Value], scope: Scope) {
         let host = self.evaluation.host;
         let details = arguments.iter().map(|&value| value.object().is_none().then_some(value)).collect();
-        let subject = arguments.iter().enumerate().find_map(|(place, value)| Some((place, value.object()?)));
+        let objects = || arguments.iter().enumerate().filter_map(|(place, value)| Some((place, value.object()?)));
         let number = *self.wanted_numbers.entry((state.name, details)).or_insert_with(|| {
             let parts = arguments.iter().zip(&state.arguments).enumerate().map(|(place, pair)| match pair {
                 (Value::Object(_), Argument::Variable(variable)) => scope.variables[*variable].to_string(),
@@ -305,11 +305,11 @@ impl<'a, 'e> Expander<'a, 'e> {
                 (value, _) => as_constant(value.show(host)),
             });
             let parts: Vec<String> = parts.collect();
-            let subject = subject.map(|(place, object)| (parts[place].clone(), host.kind(object)));
-            self.wanted.push(Wanted { head: head(state.name, &parts), subject, ..Wanted::default() });
+            let subjects = objects().map(|(place, object)| (parts[place].clone(), host.kind(object))).collect();
+            self.wanted.push(Wanted { head: head(state.name, &parts), subjects, ..Wanted::default() });
             self.wanted.len() - 1
         });
-        self.gaps.push(Gap::NoLine(number, subject.map(|(_, object)| object)));
+        self.gaps.push(Gap::NoLine(number, objects().next().map(|(_, object)| object)));
     }
 
     fn show(&self, name: Symbol, arguments: &[Value]) -> String {

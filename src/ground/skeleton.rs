@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::Grounding;
 use super::suggest::occurrences;
 use crate::ladder::Program;
+use crate::report::printable;
 
 /// So many objects are enough to find the patterns that most of them follow.
 const SAMPLES: usize = 12;
@@ -15,9 +16,9 @@ const MOST_PATTERNS: usize = 12;
 pub struct Wanted {
     /// Such as `detected(P, normal)`.
     pub head: String,
-    /// The variable that stands for its first object, and the kind of that object.
-    pub subject: Option<(String, &'static str)>,
-    /// The names of the objects that it is needed for.
+    /// The variables that stand for objects, each with its kind of object.
+    pub subjects: Vec<(String, &'static str)>,
+    /// The names of the objects that the first of them is needed for.
     pub objects: BTreeSet<String>,
     pub principles: BTreeSet<String>,
 }
@@ -25,7 +26,7 @@ pub struct Wanted {
 impl Wanted {
     /// The patterns that give a ladder variable for at least half of the objects, the best first.
     pub fn patterns(&self, ladder: &Program) -> Vec<String> {
-        let Some((variable, _)) = &self.subject else { return Vec::new() };
+        let [(variable, _)] = &self.subjects[..] else { return Vec::new() };
         let mut affixes = BTreeSet::new();
         for object in self.objects.iter().step_by(self.objects.len().div_ceil(SAMPLES).max(1)) {
             for name in ladder.names() {
@@ -54,23 +55,21 @@ impl Grounding {
                         % Write !\"NAME\" where the variable is false in that state.\n"
             .to_owned();
         for wanted in &self.wanted {
+            let stands_alone =
+                |id: &&String| self.wanted.iter().filter(|line| line.principles.contains(*id)).count() == 1;
+            let (alone, together): (Vec<&String>, Vec<&String>) = wanted.principles.iter().partition(stands_alone);
             text += "\n";
-            text += &comment(
-                "Unlocks",
-                wanted.principles.iter().map(|id| {
-                    let others = self.wanted.iter().filter(|other| other.principles.contains(id)).count() - 1;
-                    if others == 0 { id.clone() } else { format!("{id} (with {others} more)") }
-                }),
-            );
+            text += &comment("Unlocks", alone.into_iter().cloned());
+            text += &comment("With other lines, unlocks", together.into_iter().cloned());
             text += &comment("The ladder has", wanted.patterns(self.ladder()).iter().map(|name| format!("\"{name}\"")));
-            let mut name = "NAME".to_owned();
-            if let Some((variable, kind)) = &wanted.subject {
-                let more = (wanted.objects.len() > 3).then(|| format!("and {} more", wanted.objects.len() - 3));
-                let objects = wanted.objects.iter().take(3).cloned().chain(more);
-                text += &comment(&format!("{{{variable}}} is the name of the {kind}"), objects);
-                name = format!("{{{variable}}}.NAME");
+            let mut name = String::new();
+            for (place, (variable, kind)) in wanted.subjects.iter().enumerate() {
+                let example = wanted.objects.first().filter(|_| place == 0);
+                let example = example.map(|object| format!(", such as {}", printable(object))).unwrap_or_default();
+                text += &format!("% {{{variable}}} is the name of the {kind}{example}\n");
+                name += &format!("{{{variable}}}.");
             }
-            text += &format!("% state {} = \"{name}\".\n", wanted.head);
+            text += &format!("% state {} = \"{name}NAME\".\n", wanted.head);
         }
         text
     }
@@ -80,7 +79,7 @@ impl Grounding {
 fn comment(heading: &str, items: impl Iterator<Item = String>) -> String {
     let mut lines: Vec<String> = Vec::new();
     for item in items {
-        let item = crate::report::printable(&item);
+        let item = printable(&item);
         match lines.last_mut() {
             None => lines.push(format!("% {heading}: {item}")),
             Some(line) if line.len() + item.len() < 100 => *line += &format!(", {item}"),

@@ -155,7 +155,12 @@ fn limits_are_refused_by_name() {
 fn the_skeleton_tells_what_each_line_unlocks_and_what_the_ladder_offers() {
     let skeleton = grounded("always p: set(R) -> clear(T) :- routeSection(R, T). always q: clear(T) :- section(T).");
     let skeleton = skeleton.skeleton();
-    assert!(skeleton.contains("% Unlocks: p (with 1 more), q\n% The ladder has: \"{T}.CLR\"\n"), "{skeleton}");
+    assert!(
+        skeleton.contains("% Unlocks: q\n% With other lines, unlocks: p\n% The ladder has: \"{T}.CLR\"\n"),
+        "{skeleton}"
+    );
+    let of_two = grounded("always p: held(R, T) :- routeSection(R, T).").skeleton();
+    assert!(of_two.ends_with("% state held(R, T) = \"{R}.{T}.NAME\".\n"), "{of_two}");
     let filled = skeleton.replace("% state", "state").replace("{T}.NAME", "{T}.CLR").replace(".NAME", ".SET");
     assert_eq!(shown(&grounded(&format!("{filled} always p: set(r1) & clear(t1)."))), ["R1.SET & T1.CLR"]);
 }

@@ -165,7 +165,7 @@ impl Verifier {
 
     /// A condition is violated only once the interpreter has broken it. A trace that breaks many is replayed once.
     fn add_violations(&self, grounding: &Grounding, model: &Model, outcome: &Outcome, report: &mut Report) {
-        let mut traces: Vec<(usize, &prove::Trace, Vec<(usize, prove::Engine)>)> = Vec::new();
+        let mut traces: Vec<(usize, &prove::Trace, Vec<_>)> = Vec::new();
         let mut places = FxHashMap::default();
         for (number, verdict) in outcome.verdicts.iter().enumerate() {
             if let prove::Verdict::Violated { engine, trace } = verdict {
