@@ -44,14 +44,20 @@ pub(super) fn relations() -> Vec<Definition> {
         ),
         relation(
             "danglingReference",
-            [object("From"), text("Attribute"), text("Id"), ("Weight", words(&["needed", "incidental"]))],
-            "No element has the id that is referred to. It is `needed` if track or routes depend on it.",
+            [object("From"), text("Attribute"), text("Id"), ("Sort", words(&["needed", "name", "incidental"]))],
+            "No element has the id that is referred to. If track or routes depend on it, it is `needed`, or `name` where some object has that name.",
             |facts, out| {
-                for reference in
-                    facts.design().records.faulty_references.iter().filter(|reference| reference.target.is_none())
+let faulty = &facts.design().records.faulty_references;
+let objects = facts.design().objects.iter().filter(|_| !faulty.is_empty());
+let names: rustc_hash::FxHashSet<&str> = objects.map(|object| object.name.as_str()).collect();
+for reference in faulty.iter().filter(|reference| reference.target.is_none())
                 {
-                    let weight = if reference.expected.is_empty() { "incidental" } else { "needed" };
-                    row![out, reference.from, reference.attribute.as_str(), verbatim(&reference.id), weight];
+                    let sort = match reference.expected {
+[] => "incidental",
+_ if names.contains(reference.id.as_str()) => "name",
+_ => "needed",
+};
+                    row![out, reference.from, reference.attribute.as_str(), verbatim(&reference.id), sort];
                 }
             },
         ),

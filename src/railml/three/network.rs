@@ -72,7 +72,10 @@ impl Network {
     fn relation<'a>(&mut self, reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
         let ends = [("elementA", "positionOnA"), ("elementB", "positionOnB")].map(|(element, position)| {
             let element = reader.follow_child(node, element, &[Kind::NetElement]);
-            reader.require(node, position);
+            // On coarser levels an operational point has no ends to tell apart.
+            if element.is_some_and(|element| self.segments.contains_key(&element)) {
+                reader.require(node, position);
+            }
             let end = reader.number(node, position).and_then(|at| {
                 let end = [(0.0, Direction::Down), (1.0, Direction::Up)].into_iter().find(|(end, _)| *end == at);
                 if end.is_none() {
