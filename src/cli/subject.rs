@@ -59,7 +59,7 @@ impl Subject {
                 let circuit = Box::new(aiger::read(&name, &bytes, &files.limits)?);
                 return Ok(Opened::Circuit(
                     circuit,
-                    Input { file: name, role: InputRole::Ladder, sha256: sha256(&bytes) },
+                    Input { file: name, role: InputRole::Ladder, sha256: sha256(&bytes), encoding_guessed: false },
                 ));
             }
             let source = Source::decode(&name, &bytes, &files.limits)?;

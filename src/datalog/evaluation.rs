@@ -79,7 +79,7 @@ impl<'a> Evaluation<'a> {
                 None => objects.push((object, Some(fill(text)))),
             }
         }
-        let titled = || match head.iter().map(|value| value.show(self.host)).collect::<Vec<_>>() {
+        let titled = || match head.iter().map(|value| value.mention(self.host)).collect::<Vec<_>>() {
             shown if shown.is_empty() => wording.title.clone(),
             shown => format!("{}: {}", wording.title, shown.join(", ")),
         };
@@ -94,7 +94,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn fill(&self, template: &Template, case: &Case, values: &[Value]) -> String {
-        template.fill(|variable| values[case.columns[variable]].show(self.host))
+        template.fill(|variable| values[case.columns[variable]].mention(self.host))
     }
 
     /// What the `%| unchecked:` clauses say of a principle. [`Self::check`] includes them for a regulation.

@@ -66,6 +66,11 @@ pub trait Host {
     /// What messages call the object: its id if it has no name.
     fn name(&self, object: u32) -> String;
 
+    /// Its name, with its id too if the name alone would not tell it from another.
+    fn mention(&self, object: u32) -> String {
+        self.name(object)
+    }
+
     /// One of the schema's kinds.
     fn kind(&self, object: u32) -> &'static str;
 }
@@ -144,7 +149,12 @@ impl Rows {
 }
 
 impl Value {
-    /// The value as a message shows it: an object by its name.
+    /// The value as a finding mentions it.
+    pub fn mention(self, host: &dyn Host) -> String {
+        self.object().map_or_else(|| self.show(host), |object| host.mention(object))
+    }
+
+    /// The value as text: an object by its name.
     pub fn show(self, host: &dyn Host) -> String {
         match self {
             Self::Object(object) => host.name(object),

@@ -47,16 +47,15 @@ pub(super) fn relations() -> Vec<Definition> {
             [object("From"), text("Attribute"), text("Id"), ("Sort", words(&["needed", "name", "incidental"]))],
             "No element has the id that is referred to. If track or routes depend on it, it is `needed`, or `name` where some object has that name.",
             |facts, out| {
-let faulty = &facts.design().records.faulty_references;
-let objects = facts.design().objects.iter().filter(|_| !faulty.is_empty());
-let names: rustc_hash::FxHashSet<&str> = objects.map(|object| object.name.as_str()).collect();
-for reference in faulty.iter().filter(|reference| reference.target.is_none())
-                {
+                let faulty = &facts.design().records.faulty_references;
+                let objects = facts.design().objects.iter().filter(|_| !faulty.is_empty());
+                let names: rustc_hash::FxHashSet<&str> = objects.map(|object| object.name.as_str()).collect();
+                for reference in faulty.iter().filter(|reference| reference.target.is_none()) {
                     let sort = match reference.expected {
-[] => "incidental",
-_ if names.contains(reference.id.as_str()) => "name",
-_ => "needed",
-};
+                        [] => "incidental",
+                        _ if names.contains(reference.id.as_str()) => "name",
+                        _ => "needed",
+                    };
                     row![out, reference.from, reference.attribute.as_str(), verbatim(&reference.id), sort];
                 }
             },

@@ -12,7 +12,7 @@ mod table;
 use std::cell::OnceCell;
 use std::sync::{Arc, LazyLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::datalog::{Host, Rows, Schema, Value};
 use crate::design::{Design, Kind, ObjectId, SegmentId, SignalFunction, SignalType, Stretch};
@@ -46,11 +46,18 @@ pub struct Facts {
     stretches: OnceCell<FxHashMap<SegmentId, Vec<Stretch>>>,
     /// The number of a segment of each track and net element.
     carriers: OnceCell<FxHashMap<ObjectId, usize>>,
+    /// The objects whose name another of their kind has too.
+    namesakes: OnceCell<FxHashSet<ObjectId>>,
 }
 
 impl Facts {
     pub fn new(design: Arc<Design>, limits: &Limits) -> Self {
-        Self { railway: Railway::new(design, limits), stretches: OnceCell::new(), carriers: OnceCell::new() }
+        Self {
+            railway: Railway::new(design, limits),
+            stretches: OnceCell::new(),
+            carriers: OnceCell::new(),
+            namesakes: OnceCell::new(),
+        }
     }
 
     fn design(&self) -> &Design {
@@ -85,7 +92,15 @@ impl Facts {
         let (design, object) = (self.design(), self.railway.object(ObjectId(number)));
         let mut text = format!("{} {}", self.noun(ObjectId(number)), object.name);
         text.extend(object.track.map(|track| format!(", track {}", design[track].name)));
-        text.extend(object.pos.map(|pos| format!(", {pos}")));
+        let (graph, pos) = (&self.railway.graph, object.pos);
+        let place =
+            graph.arrivals(ObjectId(number)).first().map(|&edge| &design[design[graph.piece(edge).segment].carrier]);
+        // In railML 3 a position is along a net element, and a switch is on several.
+        match place.filter(|carrier| carrier.kind == Kind::NetElement) {
+            Some(_) if matches!(object.kind, Kind::Switch | Kind::Crossing) => {}
+            Some(element) => text.extend(pos.map(|pos| format!(", {pos} along {}", element.name))),
+            None => text.extend(pos.map(|pos| format!(", {pos}"))),
+        }
         report::Object {
             id: object.id.clone(),
             name: object.name.clone(),
@@ -138,6 +153,17 @@ impl Host for Facts {
 
     fn name(&self, object: u32) -> String {
         self.railway.object(ObjectId(object)).name.clone()
+    }
+
+    fn mention(&self, object: u32) -> String {
+        let namesakes = self.namesakes.get_or_init(|| {
+            let mut firsts = FxHashMap::default();
+            let named = self.design().all().filter(|(_, object)| object.name != object.id);
+            let pairs = named.map(|(id, object)| [id, *firsts.entry((object.kind, &object.name)).or_insert(id)]);
+            pairs.filter(|[id, first]| id != first).flatten().collect()
+        });
+        let name = self.name(object);
+        if namesakes.contains(&ObjectId(object)) { format!("{name} ({})", self.id(object)) } else { name }
     }
 
     fn kind(&self, object: u32) -> &'static str {

@@ -7,7 +7,12 @@ use crate::source::{Label, Problem, Source};
 
 impl Input {
     pub fn new(source: &Source, role: InputRole) -> Self {
-        Self { file: source.name().to_owned(), role, sha256: source.digest().to_owned() }
+        Self {
+            file: source.name().to_owned(),
+            role,
+            sha256: source.digest().to_owned(),
+            encoding_guessed: source.encoding_guessed(),
+        }
     }
 }
 

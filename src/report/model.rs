@@ -31,6 +31,15 @@ pub struct Report {
 }
 
 impl Report {
+    /// The notes, after one for each input whose encoding was a guess.
+    pub fn all_notes(&self) -> Vec<String> {
+        let guessed = self.inputs.iter().filter(|input| input.encoding_guessed);
+        let note = |input: &Input| {
+            format!("{} was read as Windows-1252. If its text looks wrong, save it as UTF-8.", input.file)
+        };
+        guessed.map(note).chain(self.notes.iter().cloned()).collect()
+    }
+
     /// Adds the report of another design. What both share is kept once.
     pub fn merge(&mut self, other: Self) {
         fn extend<T, K: Eq + Hash>(all: &mut Vec<T>, more: Vec<T>, key: impl Fn(&T) -> K) {
@@ -58,6 +67,8 @@ pub struct Input {
     pub file: String,
     pub role: InputRole,
     pub sha256: String,
+    #[serde(skip)]
+    pub encoding_guessed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -7,9 +7,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Limit, Limits, Problem};
 
-pub(super) fn text(bytes: &[u8], limits: &Limits) -> Result<String, Problem> {
+/// The text, and whether its encoding was a guess.
+pub(super) fn text(bytes: &[u8], limits: &Limits) -> Result<(String, bool), Problem> {
     let bytes = if bytes.starts_with(b"PK\x03\x04") { Cow::Owned(unzip(bytes, limits)?) } else { Cow::Borrowed(bytes) };
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(&bytes), 0));
+    let known = Encoding::for_bom(&bytes).or_else(|| Some((unmarked(&bytes)?, 0)));
+    let (encoding, mark) = known.unwrap_or((WINDOWS_1252, 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if malformed {
         let line = text.split('\u{FFFD}').next().unwrap_or_default().matches('\n').count() + 1;
@@ -24,18 +26,19 @@ pub(super) fn text(bytes: &[u8], limits: &Limits) -> Result<String, Problem> {
     }
     // Decoding can triple the size, and spans have 32 bits.
     limits.check(Limit::FileSize, text.len())?;
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() };
+    Ok((text, known.is_none()))
 }
 
 /// The encoding of a file with no byte-order mark.
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
+fn unmarked(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
-        [1..=127, 0, ..] => UTF_16LE,
-        [0, 1..=127, ..] => UTF_16BE,
+        [1..=127, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, ..] => Some(UTF_16BE),
         // Text in a legacy code page is almost never valid UTF-8, while editors
         // often save UTF-8 under the old declaration.
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared(bytes).filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding)).unwrap_or(WINDOWS_1252),
+        _ if std::str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ => declared(bytes).filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding)),
     }
 }
 
@@ -85,7 +88,7 @@ mod tests {
     use super::*;
 
     fn decoded(bytes: &[u8]) -> Result<String, String> {
-        text(bytes, &Limits::default()).map_err(|problem| problem.message)
+        text(bytes, &Limits::default()).map(|(text, _)| text).map_err(|problem| problem.message)
     }
 
     fn archive(files: &[(&str, &str)]) -> Vec<u8> {
@@ -120,6 +123,13 @@ mod tests {
     fn a_declared_code_page_is_used() {
         let saved = "<?xml version='1.0' encoding='EUC-KR'?><a>서울</a>";
         assert_eq!(decoded(&encoding_rs::EUC_KR.encode(saved).0).unwrap(), saved);
+    }
+
+    #[test]
+    fn only_an_undeclared_code_page_is_a_guess() {
+        let guessed = |bytes| text(bytes, &Limits::default()).unwrap().1;
+        assert!(guessed(b"Bod\xF8"));
+        assert!(!guessed("Bodø".as_bytes()) && !guessed(b"<?xml version='1.0' encoding='ISO-8859-1'?>\xF8"));
     }
 
     #[test]

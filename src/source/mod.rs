@@ -24,6 +24,7 @@ struct File {
     name: String,
     text: String,
     digest: String,
+    encoding_guessed: bool,
     marks: OnceLock<Vec<LineColumn>>,
 }
 
@@ -32,34 +33,29 @@ struct File {
 const MARK_EVERY: usize = 256;
 
 impl Source {
-    /// Reads and decodes a file.
-    pub fn open(path: &Path, limits: &Limits) -> Result<Self, Problem> {
-        Self::decode(&path.display().to_string(), &read_bytes(path, limits)?, limits)
-    }
-
     /// Decodes a file that is already in memory. A zip archive gives the one XML file in it.
     pub fn decode(name: &str, bytes: &[u8], limits: &Limits) -> Result<Self, Problem> {
-        let text = limits
+        let (text, encoding_guessed) = limits
             .check(Limit::FileSize, bytes.len())
             .and_then(|()| decode::text(bytes, limits))
             .map_err(|problem| problem.in_file(name))?;
-        Ok(Self::with_digest(name, text, sha256(bytes)))
+        Ok(Self::of(name, text, sha256(bytes), encoding_guessed))
     }
 
     /// Text that did not come from a file, such as a query or a shipped rule.
     pub fn new(name: &str, text: impl Into<String>) -> Self {
         let text = text.into();
         let digest = sha256(text.as_bytes());
-        Self::with_digest(name, text, digest)
+        Self::of(name, text, digest, false)
     }
 
     /// The same file with secrets blanked out of its text.
     pub fn redacted(&self, text: String) -> Self {
-        Self::with_digest(self.name(), text, self.digest().to_owned())
+        Self::of(self.name(), text, self.digest().to_owned(), self.encoding_guessed())
     }
 
-    fn with_digest(name: &str, text: String, digest: String) -> Self {
-        Self(Arc::new(File { name: name.to_owned(), text, digest, marks: OnceLock::new() }))
+    fn of(name: &str, text: String, digest: String, encoding_guessed: bool) -> Self {
+        Self(Arc::new(File { name: name.to_owned(), text, digest, encoding_guessed, marks: OnceLock::new() }))
     }
 
     pub fn name(&self) -> &str {
@@ -73,6 +69,11 @@ impl Source {
     /// SHA-256 of the bytes as they were stored, in hexadecimal.
     pub fn digest(&self) -> &str {
         &self.0.digest
+    }
+
+    /// The file is not Unicode and names no code page, so it was read as Windows-1252.
+    pub fn encoding_guessed(&self) -> bool {
+        self.0.encoding_guessed
     }
 
     pub fn at(&self, span: impl Into<Span>) -> Location {

@@ -28,13 +28,13 @@ use std::sync::{Arc, OnceLock};
 pub use adjacency::Adjacency;
 pub use entries::Entry;
 pub use flanks::Flank;
-pub use graph::{Edge, Graph, Move, Piece};
+pub use graph::{Edge, Graph, Move};
 pub use legs::Leg;
 pub use links::{LinkId, Links};
 pub use overlaps::Overlap;
 pub use path::{Path, Route, Way};
 pub use search::{Distance, Search};
-pub use sections::{Section, Sections};
+pub use sections::Sections;
 
 use crate::design::{Design, Kind, Object, ObjectId};
 use crate::source::{Limits, Problem};

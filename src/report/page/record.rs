@@ -87,7 +87,7 @@ pub fn write(report: &Report, results: &[RuleResult], xml: &mut Xml) -> io::Resu
             xml,
         )?;
     }
-    part("Notes", ["note"], report.notes.iter().map(|note| [note.clone()]), xml)?;
+    part("Notes", ["note"], report.all_notes().into_iter().map(|note| [note]), xml)?;
     let listed = |result: &&RuleResult| results.len() <= TABULATED || result.conditions.is_empty();
     let rules = results.iter().filter(listed).map(|RuleResult { rule, coverage, .. }| {
         let status = match coverage {

@@ -182,7 +182,7 @@ fn summary(screen: &mut Screen, report: &Report, results: &[RuleResult]) -> io::
     add("ignoring", lenient.map(|result| format!("violations of {} that last one scan", result.rule.id)).collect());
     let changed = report.thresholds.iter().filter(|threshold| threshold.value != threshold.default);
     add("thresholds", changed.map(|t| format!("{} = {} (default {})", t.name, t.value, t.default)).collect());
-    add("notes", report.notes.clone());
+    add("notes", report.all_notes());
     for (name, text) in lines {
         screen.line(&format!("{}{name}  {text}", padding(name, 12)))?;
     }
