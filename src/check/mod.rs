@@ -83,7 +83,9 @@ impl Checker {
         let (grounding, mut report) = self.prepare(source)?;
         if let Some(grounding) = grounding {
             verifier.options = self.options.clone();
-            report.merge(verifier.verify(&grounding)?);
+            let mut verdicts = verifier.verify(&grounding)?;
+            self.rulebook.adjust_ladder_warnings(&mut verdicts.findings);
+            report.merge(verdicts);
         }
         Ok(report)
     }

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shipped;
 use crate::datalog::{Header, NoFacts, Number, Program, Sources, Value};
 use crate::facts;
+use crate::ladder::WARNING_IDS;
 use crate::project::{Proving, Selection, Word};
 use crate::report::{Finding, Input, InputRole, Report, Rule, Severity, Threshold};
 use crate::source::{Limits, Problem, Problems, Source};
@@ -90,6 +91,7 @@ impl Rulebook {
         let mut left_out: Vec<String> =
             headers(&program).filter(|header| !chosen(header)).map(|header| header.id.clone()).collect();
         left_out.dedup();
+        left_out.extend(selection.ignore.iter().map(|id| id.text.clone()).filter(|id| WARNING_IDS.contains(&&**id)));
         program.regulations.retain(|header| chosen(header));
         program.principles.retain(|principle| chosen(&principle.header));
         let severities = selection.severities.iter().map(|(id, severity)| (id.text.clone(), *severity)).collect();
@@ -107,6 +109,14 @@ impl Rulebook {
         self.left_out.iter().any(|known| known == id)
             || headers(&self.program).any(|header| header.id == id)
             || headers(&self.catalogue).any(|header| header.id == id)
+    }
+
+    /// Leaves out the ladder's warnings that are ignored, and gives the others their configured severity.
+    pub fn adjust_ladder_warnings(&self, findings: &mut Vec<Finding>) {
+        findings.retain(|finding| !self.left_out.contains(&finding.rule.id));
+        for finding in findings {
+            finding.severity = self.severities.get(&finding.rule.id).copied().unwrap_or(finding.severity);
+        }
     }
 
     /// Refuses the ids in the configuration's `[proving]` that name nothing.
@@ -188,9 +198,13 @@ fn unknown_ids(selection: &Selection, program: &Program, catalogue: &Catalogue) 
     let mut problems = Problems::default();
     // The catalogue is not touched until the chosen rules have been searched in vain.
     let all = || headers(program).chain([catalogue].into_iter().flat_map(|catalogue| headers(catalogue)));
-    for id in selection.only.iter().chain(&selection.ignore).chain(selection.severities.iter().map(|(id, _)| id)) {
+    // A ladder's warnings can be left out or given another severity, but not run alone.
+    let adjusted = selection.ignore.iter().chain(selection.severities.iter().map(|(id, _)| id));
+    for id in selection.only.iter().chain(adjusted.filter(|id| !WARNING_IDS.contains(&&*id.text))) {
         if all().all(|header| header.id != id.text) {
-            problems.push(id.unknown("rule", "`railcheck rules list` shows them", all().map(|header| &*header.id)));
+            let known =
+                all().map(|header| &*header.id).chain(WARNING_IDS.into_iter().filter(|known| *known != id.text));
+            problems.push(id.unknown("rule", "`railcheck rules list` shows them", known));
         }
     }
     for id in selection.only.iter().filter(|id| selection.ignore.iter().any(|ignored| ignored.text == id.text)) {

@@ -106,3 +106,13 @@ fn the_configuration_turns_assumptions_off_and_forgives_fleeting_violations() {
     with("assumptions-off = ['quiet']\nignore-fleeting = ['dark']").expect(0, "check a.xml");
     with("assumptions-off = ['queit']").refuses("check a.xml", &["railcheck.toml:5", "`quiet`"]);
 }
+
+#[test]
+fn a_ladder_warning_can_be_ignored_or_made_an_error() {
+    let folder = Folder::project();
+    folder.write("late.dl", "always trivial: true.").write("a.ladder", "G := A; G := B;");
+    let check = "check a.xml --ladder a.ladder";
+    folder.configure("[severities]\ncoil-written-twice = 'error'");
+    assert_eq!(each(&folder.json(1, check)["findings"], "rule"), ["coil-written-twice"]);
+    assert!(each(&folder.json(0, &format!("{check} --ignore coil-written-twice"))["findings"], "rule").is_empty());
+}
