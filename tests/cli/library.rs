@@ -35,10 +35,12 @@ fn remarks_cover_findings_violations_and_what_was_not_checked() {
     project.ladder = Some(file("l", "G := REQ;"));
     project.waivers = Some(file("w", "[[waiver]]\nrule = 'late-signal'\nobjects = ['C']\nreason = 'agreed'"));
     let remarks = check(file("a.xml", &design), &project).unwrap().remarks();
-    let seen: Vec<_> = remarks
+    let mut seen: Vec<_> = remarks
         .iter()
         .map(|remark| (remark.kind, remark.objects.first().map(|object| (&*object.id, object.line))))
         .collect();
+    // An object may go unchecked for several reasons.
+    seen.dedup();
     let expected = [
         (Kind::Error, Some(("sB", 5))),
         (Kind::Waived, Some(("sC", 6))),
