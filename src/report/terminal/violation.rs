@@ -13,6 +13,7 @@ use crate::report::{Condition, Timeline, Trace};
 
 /// A violation in full fills a screen, so each principle gets one, its shortest, up to this many.
 const IN_FULL: usize = 10;
+const FORMULA: usize = 240;
 const RUNGS: usize = 5;
 const VARIABLES: usize = 30;
 const EVENTS: usize = 40;
@@ -59,7 +60,10 @@ fn violation(screen: &mut Screen, condition: &Condition) -> io::Result<()> {
             .remark("also rungs", &some_of(others.iter().map(|rung| format!("{} ({})", rung.number, rung.coil)), 10))?;
     }
     principle.heading().iter().try_for_each(|title| screen.remark("principle", title))?;
-    screen.remark("must hold", &trace.formula)?;
+    match trace.formula.char_indices().nth(screen.most(FORMULA)) {
+        Some((cut, _)) => screen.remark("must hold", &format!("{}… ({ALL})", &trace.formula[..cut]))?,
+        None => screen.remark("must hold", &trace.formula)?,
+    }
     if !trace.initially_true.is_empty() {
         screen
             .remark("starting true", &some_of(trace.initially_true.iter().map(ToString::to_string), screen.most(10)))?;

@@ -14,7 +14,8 @@ function look({ state, detail }, value) {
   if (state === "clear") return value ? undefined : { style: "occupied", words: "occupied" };
   if (state === "proceed") return value ? { style: "proceed", words } : { style: "stop", words: "stop" };
   if (!value) return undefined;
-  if (state === "train" || state === "occupied") return { style: "occupied", words };
+  if (state === "trainIn") return { style: "occupied", words: "train" };
+  if (state === "collision" || state === "derailment") return { style: "occupied", words: state.toUpperCase() };
   return { style: /set|lock/i.test(state) ? "set" : "object", words };
 }
 
