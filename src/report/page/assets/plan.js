@@ -131,6 +131,8 @@ class PlanView {
       }
       if (text && anchor) this.labels.push({ x: anchor.x, y: anchor.y, text, style });
     }
+    // The narrow marks go over the wide ones.
+    this.under.append(...all(".mark.path, .mark.occupied, .ring", SVGElement, this.under));
     for (const entry of all(".legend [data-mark]", HTMLElement)) {
       entry.classList.toggle("used", this.canvas.querySelector(`.mark.${entry.dataset.mark}`) !== null);
     }

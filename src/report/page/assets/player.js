@@ -5,7 +5,7 @@
 const SCAN_MILLISECONDS = 1100;
 
 /**
- * How a state looks and reads. A state that the page does not know is named while it is true.
+ * How a state looks and reads. A state that the page does not know is only listed, while it is true.
  * @param {ObjectState} state @param {boolean} value
  * @returns {{style: string, words: string} | undefined}
  */
@@ -14,9 +14,16 @@ function look({ state, detail }, value) {
   if (state === "clear") return value ? undefined : { style: "occupied", words: "occupied" };
   if (state === "proceed") return value ? { style: "proceed", words } : { style: "stop", words: "stop" };
   if (!value) return undefined;
-  if (state === "trainIn") return { style: "occupied", words: "train" };
-  if (state === "collision" || state === "derailment") return { style: "occupied", words: state.toUpperCase() };
-  return { style: /set|lock/i.test(state) ? "set" : "object", words };
+  if (state === "train") return { style: "occupied", words };
+  if (/set|lock/i.test(state)) return { style: "set", words };
+  return { style: detail.length ? "object" : "unmarked", words };
+}
+
+/** Short enough for a callout. @param {string[]} words */
+function briefly(words) {
+  const implied = (/** @type {string} */ each) =>
+    (each === "occupied" && words.includes("train")) || (each.startsWith("commanded") && words.includes(each.replace("commanded", "detected")));
+  return words.filter((each) => !implied(each)).join(", ");
 }
 
 class Player {
@@ -34,6 +41,7 @@ class Player {
     this.slider = html("input", { type: "range", min: 1, max: trace.scans, "aria-label": "Scan" });
     this.slider.addEventListener("input", () => this.go(this.slider.valueAsNumber - 1));
     this.position = html("output");
+    this.happening = html("p", { class: "happening" });
     this.story = html("div", { class: "story" });
     this.chart = html("div", { class: "chart" });
     this.rungs = html("div", { class: "rungs" });
@@ -48,6 +56,7 @@ class Player {
     const key = html("span", { class: "aside" }, ["Closed contacts are filled in; live wires are thick."]);
     this.element = html("div", { class: "player" }, [
       html("div", { class: "controls" }, [this.toggle, ...steps, this.slider, this.position, key]),
+      this.happening,
       html("div", {}, [this.chart, this.story]),
       this.rungs,
     ]);
@@ -101,7 +110,8 @@ class Player {
     return [...this.states(scan)].flatMap(([object, { name, styles, words, lies }]) => {
       const place = this.station?.places[object];
       const blades = lies.flatMap((lie) => (place?.blades?.[lie] ? [{ style: "blade", path: place.blades[lie] }] : []));
-      const text = `${place?.name ?? name}: ${words.join(", ")}`;
+      const text = `${place?.name ?? name}: ${briefly(words)}`;
+      styles.delete("unmarked");
       if (styles.size > 1) styles.delete("object");
       return [...[...styles].map((style, n) => ({ style, object, text: n ? undefined : text })), ...blades];
     });
@@ -112,6 +122,7 @@ class Player {
     this.slider.valueAsNumber = scan + 1;
     this.position.value = `scan ${scan + 1} of ${trace.scans}${scan + 1 === trace.scans ? ": violated" : ""}`;
     this.chart.replaceChildren(timingChart(trace, scan, (chosen) => this.go(chosen)));
+    this.happening.textContent = trace.events.filter((event) => event.scan === scan + 1).map(({ text }) => text).join("; ");
     const events = trace.events.map(({ scan: when, text }) =>
       html("li", { class: when === scan + 1 ? "now" : "" }, [`scan ${when}: ${text}`]),
     );
