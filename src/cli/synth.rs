@@ -9,7 +9,7 @@ use super::shared::{Plain, Shared, print};
 use crate::facts::Facts;
 use crate::ground::{own_rule, warning};
 use crate::railml;
-use crate::report::{Format, Input, InputRole, Report, Style};
+use crate::report::{Format, Input, InputRole, Report, Style, printable, render_warnings};
 use crate::source::{Problem, Problems};
 use crate::synth::{Hazard, synthesise};
 
@@ -68,8 +68,13 @@ impl Synth {
             ],
             ..Report::default()
         };
-        let format = if self.shared.format() == Plain::Json { Format::Json } else { Format::Human };
-        print(|out| report.render(format, Style::stdout(), out))?;
+        print(|out| match self.shared.format() {
+            Plain::Json => report.render(Format::Json, Style::default(), out),
+            Plain::Human => {
+                render_warnings(&report, Style { all: true, ..Style::stdout() }, out)?;
+                report.notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+            }
+        })?;
         Ok(Status::Clean)
     }
 }

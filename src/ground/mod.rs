@@ -2,6 +2,8 @@
 
 mod closed_loop;
 mod expand;
+#[cfg(test)]
+mod fokkink;
 mod formula;
 mod instances;
 mod naming;

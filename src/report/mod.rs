@@ -92,6 +92,11 @@ impl Report {
     }
 }
 
+/// Only the warnings, for a command that checks no rules and so has no summary to give.
+pub fn render_warnings(report: &Report, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    terminal::warnings(report, style, out)
+}
+
 /// Why a run could not be made, as text.
 pub fn render_problems(problems: &Problems, style: Style, out: &mut dyn Write) -> io::Result<()> {
     buffered(out, |out| terminal::problems(problems, style, out))

@@ -1,12 +1,13 @@
 //! A reference interlocking for any design: a ladder, and the naming scheme that ties it to the layout.
 
 mod hazards;
+mod logic;
 mod names;
 mod naming;
 mod rungs;
 mod table;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use crate::source::{Limits, Problem};
 use crate::topology::Railway;
@@ -30,7 +31,13 @@ pub fn synthesise(railway: &Railway, limits: &Limits) -> Result<Synthesis, Probl
     }
     let mut hazards = hazards::of_layout(railway)?;
     let table = Table::new(railway, limits, &mut hazards)?;
+    if table.rows.is_empty() {
+        let reasons: Vec<&str> = hazards.iter().map(|hazard| &*hazard.message).collect();
+        let problem = Problem::new(format!("no route can be set safely\n{}", reasons.join("\n")));
+        return Err(problem.in_file(railway.design.source.name()));
+    }
     let names = Names::new(railway, &table)?;
-    let (ladder, naming) = (rungs::write(&table, &names, &hazards), naming::write(&table, &names));
+    let (ladder, constants) = rungs::write(&table, &names, &hazards);
+    let naming = naming::write(&table, &names, &constants);
     Ok(Synthesis { ladder, naming, hazards })
 }

@@ -46,11 +46,13 @@ impl<'a> Names<'a> {
             let by_name = grouped(driven.map(|&object| (railway.object(object).name.replace(is_odd, "_"), object)));
             let mut taken: BTreeSet<String> = by_name.keys().cloned().collect();
             for (name, namesakes) in by_name {
-                let mut numbered =
-                    (1..).map(|number| format!("{name}_{number}")).filter(|stem| taken.insert(stem.clone()));
                 for &object in &namesakes {
+                    let by_id =
+                        names.identified.contains(&object).then(|| format!("{name}_{}", railway.object(object).id));
+                    let mut others = by_id.into_iter().chain((1..).map(|number| format!("{name}_{number}")));
+                    let is_free = namesakes.len() == 1 && !name.is_empty();
                     let stem =
-                        if namesakes.len() == 1 && !name.is_empty() { Some(name.clone()) } else { numbered.next() };
+                        if is_free { Some(name.clone()) } else { others.find(|stem| taken.insert(stem.clone())) };
                     names.stems.insert(object, stem.unwrap_or_default());
                 }
             }

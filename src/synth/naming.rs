@@ -1,7 +1,7 @@
 //! The naming scheme of the reference ladder.
 
 use super::names::Names;
-use super::rungs::{commanded, detected};
+use super::rungs::{Constants, commanded, detected};
 use super::table::Table;
 use crate::design::{Kind, Lie, ObjectId};
 
@@ -12,23 +12,26 @@ const OPENING: &str = "\
 
 struct Writer<'a> {
     names: &'a Names<'a>,
+    constants: &'a Constants,
     text: String,
 }
 
-pub fn write(table: &Table, names: &Names) -> String {
-    let mut out = Writer { names, text: OPENING.to_owned() };
+pub fn write(table: &Table, names: &Names, constants: &Constants) -> String {
+    let mut out = Writer { names, constants, text: OPENING.to_owned() };
     out.heading("Sections and signals");
     out.state("clear", Kind::Section, "", "CLEAR");
     out.state("proceed", Kind::Signal, "", "PROCEED");
     out.state("caution", Kind::Signal, "", "CAUTION");
     out.heading("Switches, derailers and level crossings");
-    for (lie, position) in [(Lie::Normal, "off"), (Lie::Reverse, "on")] {
+    for lie in [Lie::Normal, Lie::Reverse] {
         out.state("commanded", Kind::Switch, lie.word(), commanded(Kind::Switch, lie));
         out.state("detected", Kind::Switch, lie.word(), detected(Kind::Switch, lie));
+    }
+    out.state("locked", Kind::Switch, "", "LOCKED");
+    for (lie, position) in [(Lie::Normal, "off"), (Lie::Reverse, "on")] {
         out.state("derailerCommanded", Kind::Derailer, position, commanded(Kind::Derailer, lie));
         out.state("derailerDetected", Kind::Derailer, position, detected(Kind::Derailer, lie));
     }
-    out.state("locked", Kind::Switch, "", "LOCKED");
     out.state("open", Kind::LevelCrossing, "", "OPEN");
     out.heading("Routes");
     out.state("set", Kind::Route, "", "SET");
@@ -52,7 +55,7 @@ impl Writer<'_> {
         self.text += &format!("\n% {title}\n");
     }
 
-    /// One line for all objects of a kind, and one for each whose name will not do.
+    /// One line for all objects of a kind, and one for each whose name will not do or whose state never changes.
     fn state(&mut self, state: &str, kind: Kind, detail: &str, suffix: &str) {
         let variable = match kind {
             Kind::Section => "T",
@@ -65,8 +68,10 @@ impl Writer<'_> {
         let names = self.names;
         let comma = if detail.is_empty() { "" } else { ", " };
         self.text += &format!("state {state}({variable}{comma}{detail}) = \"{{{variable}}}.{suffix}\".\n");
-        for object in names.of_kind(kind).filter(|&object| !names.is_regular(object)) {
-            self.line(state, &[(object, variable)], detail, &format!("\"{}.{suffix}\"", names.stem(object)));
+        for object in names.of_kind(kind) {
+            let constant = self.constants.get(&names.variable(object, suffix)).map(bool::to_string);
+            let own = (!names.is_regular(object)).then(|| format!("\"{}.{suffix}\"", names.stem(object)));
+            constant.or(own).iter().for_each(|formula| self.line(state, &[(object, variable)], detail, formula));
         }
     }
 

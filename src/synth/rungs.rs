@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::hazards::Hazard;
+use super::logic::{Logic, all, any};
 use super::names::Names;
 use super::table::{Needs, Row, Table, group, grouped};
 use crate::design::{Kind, Lie, ObjectId};
@@ -29,68 +30,21 @@ fn suffix(kind: Kind, lie: Lie, suffixes: [&'static str; 4]) -> &'static str {
     suffixes[usize::from(kind == Kind::Derailer) * 2 + usize::from(lie == Lie::Reverse)]
 }
 
-/// Contacts in series or in parallel.
-#[derive(Clone)]
-enum Logic {
-    Contact(String),
-    All(Vec<Logic>),
-    Any(Vec<Logic>),
-}
-
-fn all(parts: impl IntoIterator<Item = Logic>) -> Logic {
-    Logic::All(parts.into_iter().collect())
-}
-
-fn any(parts: impl IntoIterator<Item = Logic>) -> Logic {
-    Logic::Any(parts.into_iter().collect())
-}
-
-impl std::ops::Not for Logic {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        match self {
-            Self::Contact(name) => Self::Contact(name.strip_prefix('!').map_or(format!("!{name}"), str::to_owned)),
-            Self::All(parts) => any(parts.into_iter().map(Self::not)),
-            Self::Any(parts) => all(parts.into_iter().map(Self::not)),
-        }
-    }
-}
-
-impl Logic {
-    /// The operator and the text of its operands, with constants folded away.
-    fn operands(&self) -> (&'static str, Vec<String>) {
-        let (operator, decisive, parts) = match self {
-            Self::Contact(name) => return ("", vec![name.clone()]),
-            Self::All(parts) => ("&", "|", parts),
-            Self::Any(parts) => ("|", "&", parts),
-        };
-        let mut parts: Vec<_> =
-            parts.iter().map(Self::operands).filter(|part| *part != (operator, Vec::new())).collect();
-        if parts.contains(&(decisive, Vec::new())) {
-            return (decisive, Vec::new());
-        }
-        if parts.len() == 1 {
-            return parts.remove(0);
-        }
-        let spelled = parts.into_iter().flat_map(|(inner, operands)| match inner == decisive {
-            true => vec![format!("({})", operands.join(&format!(" {inner} ")))],
-            false => operands,
-        });
-        (operator, spelled.collect())
-    }
-}
-
 struct Writer<'a> {
     table: &'a Table<'a>,
     names: &'a Names<'a>,
     /// The coils that hold each switch, derailer and level crossing.
     holders: BTreeMap<ObjectId, Vec<Logic>>,
+    constants: Constants,
     text: String,
 }
 
-pub fn write(table: &Table, names: &Names, hazards: &[Hazard]) -> String {
-    let mut out = Writer { table, names, holders: BTreeMap::new(), text: OPENING.to_owned() };
+/// The coils that would never change, and so have no rung, with their values.
+pub type Constants = BTreeMap<String, bool>;
+
+pub fn write(table: &Table, names: &Names, hazards: &[Hazard]) -> (String, Constants) {
+    let mut out =
+        Writer { table, names, holders: BTreeMap::new(), constants: Constants::new(), text: OPENING.to_owned() };
     out.holders = out.holders();
     if !hazards.is_empty() {
         out.comment("What this layout leaves unsafe or unused:");
@@ -104,12 +58,17 @@ pub fn write(table: &Table, names: &Names, hazards: &[Hazard]) -> String {
     out.locking();
     out.field();
     out.signals();
-    out.text
+    (out.text, out.constants)
 }
 
 impl Writer<'_> {
     fn of(&self, object: ObjectId, suffix: &str) -> Logic {
-        Logic::Contact(self.names.variable(object, suffix))
+        let variable = self.names.variable(object, suffix);
+        match self.constants.get(&variable) {
+            Some(true) => all([]),
+            Some(false) => any([]),
+            None => Logic::Contact(variable),
+        }
     }
 
     fn row(&self, row: usize, suffix: &str) -> Logic {
@@ -192,16 +151,17 @@ impl Writer<'_> {
     }
 
     fn rung(&mut self, coil: &Logic, logic: Logic) {
-        let (operator, mut operands) = logic.operands();
-        if operands.is_empty() {
-            operands.push((operator == "&").to_string());
+        let (coil, (operator, operands)) = (coil.operands().1.concat(), logic.operands());
+        match logic.constant() {
+            Some(value) => _ = self.constants.insert(coil, value),
+            None => self.wrapped(&format!("{coil} :="), &format!(" {operator}"), &operands),
         }
-        self.wrapped(&format!("{} :=", coil.operands().1.concat()), &format!(" {operator}"), &operands);
     }
 
     /// A coil that picks, and then stays up for as long as it is kept.
     fn stick(&mut self, coil: &Logic, picks: Logic, keeps: impl IntoIterator<Item = Logic>) {
-        self.rung(coil, any([picks, all([coil.clone()].into_iter().chain(keeps))]));
+        let stays = if picks.constant().is_some() { any([]) } else { all([coil.clone()].into_iter().chain(keeps)) };
+        self.rung(coil, any([picks, stays]));
     }
 
     fn inputs(&mut self) {
@@ -228,7 +188,8 @@ impl Writer<'_> {
     fn granting(&mut self) {
         let table = self.table;
         self.comment("A switch or derailer may move while its section is clear and no route holds it.");
-        for device in self.devices() {
+        let is_worked = |device: &ObjectId| self.holders.contains_key(device) || self.kind(*device) == Kind::Derailer;
+        for device in self.devices().into_iter().filter(is_worked).collect::<Vec<_>>() {
             self.rung(&self.movable(device), self.unclaimed(device));
         }
         self.comment(
@@ -276,9 +237,6 @@ impl Writer<'_> {
             let given_up = all([any([all([cancelled, !approach]), time_up]), self.clear(*berth)]);
             self.stick(&set, self.of(*route, "GRANTED"), [!entered, !given_up]);
         }
-        if !self.table.left_out.is_empty() {
-            self.comment("These routes cannot be set safely.");
-        }
         for route in &self.table.left_out {
             ["SET", "APPROACH", "TIMEUP"].iter().for_each(|suffix| self.rung(&self.of(route.id, suffix), any([])));
         }
@@ -313,20 +271,24 @@ impl Writer<'_> {
         let rows = self.table.rows.iter().enumerate();
         let calling = grouped(rows.flat_map(|(number, row)| row.needs.lies.iter().map(move |&lie| (lie, number))));
         self.comment(
-            "A switch or derailer is thrown when a route is granted, and keeps its command until the next throw.",
+            "A switch or derailer is thrown when a route is granted, and keeps its command until the next throw.\n\
+             A derailer also goes back on the rail as soon as it may move.",
         );
         for device in self.devices() {
             let kind = self.kind(device);
-            let throws =
-                LIES.map(|lie| self.of(device, suffix(kind, lie, ["THROWN", "THROWR", "THROWOFF", "THROWON"])));
+            let throw = |lie| suffix(kind, lie, ["THROWN", "THROWR", "THROWOFF", "THROWON"]);
             for lie in LIES {
-                self.rung(&throws[lie as usize], self.rows(group(&calling, &(device, lie)), "GRANTED"));
+                let mut throws = vec![self.rows(group(&calling, &(device, lie)), "GRANTED")];
+                if (kind, lie) == (Kind::Derailer, Lie::Reverse) {
+                    throws.push(all([self.movable(device), !self.of(device, throw(Lie::Normal))]));
+                }
+                self.rung(&self.of(device, throw(lie)), any(throws));
             }
             for lie in LIES {
                 self.stick(
                     &self.commanded(device, lie),
-                    throws[lie as usize].clone(),
-                    [!throws[lie.other() as usize].clone()],
+                    self.of(device, throw(lie)),
+                    [!self.of(device, throw(lie.other()))],
                 );
             }
             if kind == Kind::Switch {

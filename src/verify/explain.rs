@@ -10,7 +10,7 @@ use super::cause::{Cause, Flow, Inquiry, Reading};
 use super::likeness::{Lack, Likeness, Precedent, one_sided_lock};
 use super::run::Run;
 use super::wiring::wiring;
-use crate::ground::{Formula, Grounding};
+use crate::ground::{Formula, Grounding, Node};
 use crate::ladder::{self, EventKind, Program, Role, Var};
 use crate::report::{Event, ObjectState, Rung, Timeline, Trace, Wiring};
 use crate::source::Label;
@@ -133,6 +133,12 @@ impl<'a> Explainer<'a> {
                 let support = inquiry.support(&readings);
                 let (value, matters) = (|var, scan| run.value(var, scan), |var| support.contains(&var));
                 let story = trains.story((ladder, formulas), run.length(), &value, &matters);
+                // A principle about trains speaks of the whole railway at once, and fails in one place.
+                if let Node::All(parts) = &formulas[formula] {
+                    let mut judge = run.judge(formulas);
+                    let failed = parts.iter().find(|&&part| judge.value(part, present as isize) == Some(false));
+                    trace.formula = formulas.show(failed.copied().unwrap_or(formula), ladder);
+                }
                 trace.events.extend(story.events);
                 trace.events.sort_by_key(|event| event.scan);
                 trace.states = if self.states.is_some() { story.states } else { Vec::new() };

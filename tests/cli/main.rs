@@ -9,4 +9,5 @@ mod project;
 mod questions;
 mod rules;
 mod support;
+mod synth;
 mod watch;

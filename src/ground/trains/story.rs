@@ -70,7 +70,10 @@ impl Teller<'_> {
 
     fn name(&mut self, object: ObjectId) -> String {
         self.cast.insert(object);
-        self.trains.objects.get(&object).map(|object| object.name.clone()).unwrap_or_default()
+        let Some(object) = self.trains.objects.get(&object) else { return String::new() };
+        let namesakes =
+            self.trains.objects.values().filter(|other| (other.kind, &other.name) == (object.kind, &object.name));
+        if namesakes.count() > 1 { format!("{} ({})", object.name, object.id) } else { object.name.clone() }
     }
 
     fn now(&self, variable: Var) -> bool {

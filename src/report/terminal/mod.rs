@@ -43,6 +43,11 @@ fn show_problems(screen: &mut Screen, problems: &Problems) -> io::Result<()> {
     Ok(())
 }
 
+pub fn warnings(report: &Report, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    let screen = &mut Screen::new(style, out);
+    report.by_rule().iter().try_for_each(|result| findings(screen, result, Severity::Warning))
+}
+
 pub fn report(report: &Report, style: Style, out: &mut dyn Write) -> io::Result<()> {
     let screen = &mut Screen::new(style, out);
     let results = report.by_rule();
