@@ -7,6 +7,7 @@ use super::relation::{Definition, column, fallible, relation, row};
 use super::routes::{add_unknown, no_routes, pathless};
 use crate::datalog::{Holds, Value};
 use crate::design::Kind;
+use crate::topology::oncoming;
 
 pub(super) fn relations() -> Vec<Definition> {
     let (route, section, signal) = (|| column(Kind::Route), || column(Kind::Section), || column(Kind::Signal));
@@ -39,6 +40,37 @@ pub(super) fn relations() -> Vec<Definition> {
                     let first = facts.railway.legs(route).into_iter().next().filter(|leg| leg.enters.is_none());
                     let section = first.and_then(|leg| facts.railway.links()[leg.links[0]].section);
                     section.into_iter().for_each(|section| row![out, route.id, section]);
+                }
+                Ok(())
+            },
+        ),
+        fallible(
+            "routeIrregular",
+            [route()],
+            "The route does not simply lead from a signal to the next: it starts against its signal, or runs past a main signal.",
+            |facts, out| {
+                let links = facts.railway.links();
+                for route in facts.railway.routes()? {
+                    let Some(berth) = facts.railway.berth(route) else { continue };
+                    let mut passed = facts.railway.legs(route).into_iter().flat_map(|leg| leg.links).rev().skip(1);
+                    if route.entry.is_none_or(|entry| !links[berth].signals.contains(&entry))
+                        || passed.any(|link| links[link].is_gated())
+                    {
+                        row![out, route.id];
+                    }
+                }
+                Ok(())
+            },
+        ),
+        fallible(
+            "routeOncoming",
+            [route(), section()],
+            "The route leads towards an end of the track, from which a train in this section further out could come with no signal to stop it.",
+            |facts, out| {
+                let entries = facts.railway.entries();
+                for route in facts.railway.routes()? {
+                    let entered: Vec<_> = facts.railway.legs(route).iter().filter_map(|leg| leg.enters).collect();
+                    oncoming(&entries, &entered).into_iter().for_each(|section| row![out, route.id, section]);
                 }
                 Ok(())
             },

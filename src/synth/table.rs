@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::hazards::{Hazard, check_path, left_out};
 use crate::design::{Kind, Lie, ObjectId, SignalType};
 use crate::source::{Limit, Limits, Problem};
-use crate::topology::{Entry, Flank, Leg, LinkId, Overlap, Railway, Route};
+use crate::topology::{Entry, Flank, Leg, LinkId, Overlap, Railway, Route, oncoming};
 
 /// What a route or a part of one holds in place.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -207,15 +207,11 @@ impl<'a> Table<'a> {
 
     /// A train that comes in holds no lock before its first signal, so a route towards it must look further out.
     fn guard_approaches(&mut self, entries: &[Entry]) {
-        for entry in entries.iter().filter(|entry| entry.signalled) {
-            for (place, section) in entry.sections.iter().enumerate() {
-                for &row in group(&self.locks_of, section).iter().flat_map(|&lock| &self.locks[lock].rows) {
-                    let clear = &mut self.rows[row].clear;
-                    let further: Vec<_> =
-                        entry.sections[..place].iter().filter(|outer| !clear.contains(outer)).collect();
-                    clear.extend(further);
-                }
-            }
+        for row in &mut self.rows {
+            let entered: Vec<ObjectId> = row.locks.iter().map(|&lock| self.locks[lock].section).collect();
+            let mut further = oncoming(entries, &entered);
+            further.retain(|section| !row.clear.contains(section));
+            row.clear.extend(further);
         }
     }
 

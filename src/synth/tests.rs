@@ -70,8 +70,9 @@ fn every_principle_is_proved_on_the_samples() {
     ] {
         principles.extend(proved_with_trains(&Source::new("sample.xml", text)));
     }
-    let with_derailer = "track 1 900 from buffer; signal A 200; detector D1 300; derailer Sp 400; detector D2 600";
-    principles.extend(proved_with_trains(&design(with_derailer)));
+    let with_the_rest = "track 1 900 from buffer; signal A 200; detector D1 300; derailer Sp 400; detector D2 600
+                         signal B 600; signal H 300 down; detector D3 800";
+    principles.extend(proved_with_trains(&design(with_the_rest)));
     let all = crate::packs::shipped::files("principles", "cases");
     assert_eq!(principles.len(), all.len(), "{principles:?}");
 }

@@ -1,5 +1,7 @@
 //! Where trains come into the layout.
 
+use std::collections::BTreeSet;
+
 use super::{LinkId, Links, Railway};
 use crate::design::ObjectId;
 
@@ -48,6 +50,14 @@ impl Links {
     pub fn turn(&self, link: LinkId) -> Option<LinkId> {
         self[link].reversed.filter(|&back| self[back].is_gated() && self[back].section.is_some())
     }
+}
+
+/// The further sections from which a train that has come in could run into these, before any signal stops it.
+pub fn oncoming(entries: &[Entry], sections: &[ObjectId]) -> BTreeSet<ObjectId> {
+    let outer = entries.iter().filter(|entry| entry.signalled).flat_map(|entry| {
+        &entry.sections[..entry.sections.iter().rposition(|section| sections.contains(section)).unwrap_or(0)]
+    });
+    outer.copied().filter(|section| !sections.contains(section)).collect()
 }
 
 fn entry(links: &Links, first: LinkId, place: Option<&ObjectId>) -> Entry {

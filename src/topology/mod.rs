@@ -26,7 +26,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 pub use adjacency::Adjacency;
-pub use entries::Entry;
+pub use entries::{Entry, oncoming};
 pub use flanks::Flank;
 pub use graph::{Edge, Graph, Move};
 pub use legs::Leg;
