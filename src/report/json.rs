@@ -68,7 +68,7 @@ pub fn report(report: &Report, out: &mut impl Write) -> io::Result<()> {
         .member("rules", Each(|| results.iter().map(rule)))?
         .member("thresholds", &report.thresholds)?
         .member("assumptions", &report.assumptions)?
-        .member("notes", &report.all_notes())?
+        .member("notes", report.all_notes())?
         .member("problems", problem_list(&report.unusable))?
         .close()
 }
