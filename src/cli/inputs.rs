@@ -9,6 +9,7 @@ use crate::datalog::Program;
 use crate::facts::Facts;
 use crate::ground::Grounding;
 use crate::packs::Rulebook;
+use crate::packs::Rulebook;
 use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Selection, Word, has_ending};
 use crate::railml;
 use crate::report::Report;
@@ -137,6 +138,7 @@ pub struct Grounded {
     pub report: Report,
     /// The configuration's, with the command line's laid over them.
     pub options: Options,
+    pub rulebook: Rulebook,
 }
 
 impl Grounded {
@@ -165,7 +167,12 @@ impl Grounded {
             None => checker.prepare_without_design()?,
         };
         report.merge(checker.preamble());
-        Ok(Self { grounding: grounding.expect("the checker was given a ladder"), report, options })
+        Ok(Self {
+            grounding: grounding.expect("the checker was given a ladder"),
+            report,
+            options,
+            rulebook: checker.rulebook,
+        })
     }
 }
 

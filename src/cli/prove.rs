@@ -31,9 +31,11 @@ impl Prove {
         };
         let (mut report, verdicts) = match self.subject.with_principles(&mut files, command_line)? {
             Loaded::Ladder(grounded) => {
-                let Grounded { grounding, report, options } = *grounded;
+                let Grounded { grounding, report, options, rulebook } = *grounded;
                 verifier.options = options;
-                (report, verifier.verify(&grounding)?)
+                let mut verdicts = verifier.verify(&grounding)?;
+                rulebook.adjust_ladder_warnings(&mut verdicts.findings);
+                (report, verdicts)
             }
             Loaded::Circuit(loaded) => {
                 let (aiger, report, options) = *loaded;

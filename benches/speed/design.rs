@@ -1,15 +1,13 @@
-//! Design checking beside a bare XML parse, and how it grows with the line: `cargo bench --bench design`.
-
-mod measure;
+//! Design checking beside a bare XML parse, and how it grows with the line.
 
 use std::fmt::Write;
 
-use measure::{Scratch, installed, railcheck};
+use crate::measure::{Scratch, installed, railcheck};
 
 const TRACKS: usize = 6;
 const STATIONS: usize = 30;
 
-fn main() {
+pub fn run() {
     if !installed("xmllint", "libxml2-utils") {
         return;
     }

@@ -1,13 +1,8 @@
-//! The same recursive rules and facts in railcheck and in tabled SWI-Prolog: `cargo bench --bench prolog`.
+//! The same recursive rules and facts in railcheck and in tabled SWI-Prolog.
 
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
 
-/// Set `RAILCHECK` to measure another build.
-fn railcheck() -> String {
-    std::env::var("RAILCHECK").unwrap_or_else(|_| env!("CARGO_BIN_EXE_railcheck").to_owned())
-}
+use crate::measure::{Run, Scratch, installed, railcheck};
 
 struct Workload {
     title: &'static str,
@@ -52,57 +47,42 @@ const WORKLOADS: [Workload; 3] = [
     },
 ];
 
-fn main() {
-    if Command::new("swipl").arg("--version").output().is_err() {
-        return println!("SWI-Prolog is not installed (Debian: swi-prolog-nox)");
+pub fn run() {
+    if !installed("swipl", "swi-prolog-nox") {
+        return;
     }
-    let folder = tempfile::tempdir().expect("a scratch folder");
-    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).expect("a scratch file");
+    let scratch = Scratch::new();
     println!("| Rules | Answers | railcheck | SWI-Prolog | Ratio |\n|---|---|---|---|---|");
     for Workload { title, stations, facts, rules, tabled, goal } in WORKLOADS {
-        write("line.xml", &line_of_stations(stations));
-        write("rules.dl", rules);
-        let facts: String = facts.iter().map(|&(name, arity)| prolog_facts(folder.path(), name, arity)).collect();
+        scratch.write("line.xml", &line_of_stations(stations));
+        scratch.write("rules.dl", rules);
+        let facts: String = facts.iter().map(|&(name, arity)| prolog_facts(&scratch, name, arity)).collect();
         let main = format!("main :- aggregate_all(count, {goal}, N), writeln(N).");
-        write("rules.pl", &format!(":- table {tabled}.\n{rules}\n{main}\n{facts}"));
+        scratch.write("rules.pl", &format!(":- table {tabled}.\n{rules}\n{main}\n{facts}"));
 
         let query = format!("N = count {{ {goal} }}");
         let ours = [&railcheck(), "query", "line.xml", &query, "--rules", "rules.dl", "--format", "json"];
-        let (our_output, our_time) = fastest(folder.path(), &ours);
+        let ours = scratch.fastest(3, &ours);
         let theirs = ["swipl", "-O", "--table-space=8g", "-g", "main", "-t", "halt", "rules.pl"];
-        let (their_output, their_time) = fastest(folder.path(), &theirs);
-        let answers = rows(&our_output)[0]["N"].as_f64().expect("a count");
-        assert_eq!(Ok(answers), their_output.trim().parse(), "the two disagree on {goal}");
+        let theirs = scratch.fastest(3, &theirs);
+        let (our_time, their_time) = (ours.seconds, theirs.seconds);
+        let answers = rows(&ours)[0]["N"].as_f64().expect("a count");
+        assert_eq!(Ok(answers), theirs.output.trim().parse(), "the two disagree on {goal}");
         println!("| {title} | {answers} | {our_time:.3} s | {their_time:.2} s | {:.0} |", their_time / our_time);
     }
 }
 
-/// The output of a whole process, and its least processor time in three runs, as bash reports it.
-fn fastest(folder: &Path, command: &[&str]) -> (String, f64) {
-    let runs = (0..3).map(|_| {
-        let script = ["-c", "LC_ALL=C; TIMEFORMAT='%3U %3S'; time \"$@\"", "bash"];
-        let run = Command::new("bash").args(script).args(command).current_dir(folder).output().expect("bash");
-        let errors = String::from_utf8_lossy(&run.stderr);
-        assert!(run.status.success(), "{command:?} failed: {errors}");
-        let times = errors.split_whitespace().rev().take(2).map(|time| time.parse::<f64>().expect("a time"));
-        (String::from_utf8_lossy(&run.stdout).into_owned(), times.sum::<f64>())
-    });
-    runs.min_by(|one, other| one.1.total_cmp(&other.1)).expect("three runs")
-}
-
-fn rows(json: &str) -> Vec<serde_json::Value> {
-    let mut answer: serde_json::Value = serde_json::from_str(json).expect("JSON");
-    serde_json::from_value(answer["rows"].take()).expect("rows")
+fn rows(run: &Run) -> Vec<serde_json::Value> {
+    serde_json::from_value(run.json()["rows"].take()).expect("rows")
 }
 
 /// A relation as railcheck derives it from the design. Prolog is spared reading XML and finding routes.
-fn prolog_facts(folder: &Path, name: &str, arity: usize) -> String {
+fn prolog_facts(scratch: &Scratch, name: &str, arity: usize) -> String {
     let variables = &["A", "B", "C"][..arity];
     let query = format!("{name}({})", variables.join(", "));
-    let run =
-        Command::new(railcheck()).args(["query", "line.xml", &query, "--format", "json"]).current_dir(folder).output();
+    let run = scratch.run(&[&railcheck(), "query", "line.xml", &query, "--format", "json"]);
     let mut facts = String::new();
-    for row in rows(&String::from_utf8_lossy(&run.expect("railcheck").stdout)) {
+    for row in rows(&run) {
         let values = variables.iter().map(|&variable| match row[variable].as_f64() {
             Some(whole_metres) => whole_metres.to_string(),
             None => row[variable].to_string().replace('"', "'"),

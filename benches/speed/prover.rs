@@ -1,9 +1,8 @@
 //! How long it takes to decide every condition of generated interlockings, beside ABC if it is installed.
 
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
-use std::time::Instant;
+
+use crate::measure::{Run, Scratch, installed, railcheck};
 
 const SECTIONS_IN_A_ROUTE: usize = 4;
 const ABC_SECONDS: u32 = 120;
@@ -71,30 +70,23 @@ fn interlocking(routes: &[Vec<Passage>], faulty: bool) -> Result<(String, String
     Ok((ladder, rules))
 }
 
-/// The seconds and the standard output, or nothing if the program is not there.
-fn timed(folder: &Path, program: &str, arguments: &[&str]) -> Option<(f64, String)> {
-    let start = Instant::now();
-    let output = Command::new(program).args(arguments).current_dir(folder).output().ok()?;
-    Some((start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout).into_owned()))
-}
-
-fn main() {
-    let folder = tempfile::tempdir().expect("a scratch folder");
+pub fn run() {
+    let (scratch, binary, has_abc) = (Scratch::new(), railcheck(), installed("berkeley-abc", "berkeley-abc"));
     let railcheck = |command: &str| {
-        let arguments: Vec<&str> = command.split(' ').chain(["yard.ladder", "--rules", "yard.dl"]).collect();
-        timed(folder.path(), env!("CARGO_BIN_EXE_railcheck"), &arguments).expect("railcheck runs")
+        let words = command.split(' ').chain(["yard.ladder", "--rules", "yard.dl"]);
+        scratch.run(&[binary.as_str()].into_iter().chain(words).collect::<Vec<_>>())
     };
     println!(
         "| Rungs | Proved | Violated | `--jobs 1` | All cores | ABC `pdr -a` | Ratio |\n|---|---|---|---|---|---|---|"
     );
     for (lines, length, faulty) in YARDS {
         let (ladder, rules) = interlocking(&routes(lines, length), faulty).expect("text can be written");
-        std::fs::write(folder.path().join("yard.ladder"), &ladder).expect("a scratch file");
-        std::fs::write(folder.path().join("yard.dl"), &rules).expect("a scratch file");
+        scratch.write("yard.ladder", &ladder);
+        scratch.write("yard.dl", &rules);
 
-        let (alone, _) = railcheck("prove --format json --jobs 1");
-        let (together, report) = railcheck("prove --format json");
-        let report: serde_json::Value = serde_json::from_str(&report).expect("a report");
+        let alone = railcheck("prove --format json --jobs 1").seconds;
+        let run = railcheck("prove --format json");
+        let (together, report) = (run.seconds, run.json());
         let conditions = report["conditions"].as_array().expect("conditions");
         let [proved, violated] =
             ["proved", "violated"].map(|v| conditions.iter().filter(|c| c["verdict"] == v).count());
@@ -102,14 +94,14 @@ fn main() {
 
         railcheck("export --output yard.aig");
         let script = format!("read yard.aig; pdr -a -T {ABC_SECONDS}");
-        let abc = ["berkeley-abc", "abc"].into_iter().find_map(|abc| timed(folder.path(), abc, &["-c", &script]));
+        let abc = has_abc.then(|| scratch.run(&["berkeley-abc", "-c", &script]));
         let comparison = match abc {
             None => "not installed | ".to_owned(),
-            Some((seconds, log)) if log.contains("Undecided = 0.") => {
+            Some(Run { seconds, output: log, .. }) if log.contains("Undecided = 0.") => {
                 assert!(log.contains(&format!("Proved = {proved}. Disproved = {violated}.")), "ABC disagrees: {log}");
                 format!("{seconds:.1} s | {:.0}", seconds / together)
             }
-            Some((seconds, _)) => format!("unfinished after {seconds:.0} s | "),
+            Some(Run { seconds, .. }) => format!("unfinished after {seconds:.0} s | "),
         };
         println!(
             "| {} | {proved} | {violated} | {alone:.2} s | {together:.2} s | {comparison} |",
