@@ -9,7 +9,6 @@ use crate::datalog::Program;
 use crate::facts::Facts;
 use crate::ground::Grounding;
 use crate::packs::Rulebook;
-use crate::packs::Rulebook;
 use crate::project::{CONFIG_NAME, Config, Files, NamedPath, Selection, Word, has_ending};
 use crate::railml;
 use crate::report::Report;

@@ -35,7 +35,7 @@ impl Recheck {
         let loaded = self.subject.with_conditions(&mut files, |options| self.meaning.apply(options))?;
         let (circuit, mut report, options) = match loaded {
             Loaded::Ladder(grounded) => {
-                let Grounded { grounding, mut report, mut options } = *grounded;
+                let Grounded { grounding, mut report, mut options, .. } = *grounded;
                 // Under contradictory assumptions a proof is valid, and worthless.
                 options.timeout = None;
                 Verifier::new(options.clone()).assumptions_can_hold(&grounding)?;

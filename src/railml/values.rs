@@ -3,7 +3,7 @@
 use roxmltree::Node;
 
 use super::index::Reader;
-use crate::design::{DefectKind, Length};
+use crate::design::{DefectKind, Length, SignalType};
 
 /// Elements and attributes by their local names, whatever namespace or prefix the exporter chose.
 pub(super) trait Element<'a>: Copy {
@@ -37,6 +37,16 @@ impl<'a> Element<'a> for Node<'a, 'a> {
         self.descendants().filter(move |child| child.local() == name)
     }
 }
+
+/// The same words in both versions.
+pub(super) const SIGNAL_TYPES: [(&str, SignalType); 6] = [
+    ("main", SignalType::Main),
+    ("distant", SignalType::Distant),
+    ("combined", SignalType::Combined),
+    ("shunting", SignalType::Shunting),
+    ("repeater", SignalType::Repeater),
+    ("other:", SignalType::Other),
+];
 
 /// More metres than any railway has, and few enough to add up safely.
 const LARGEST: f64 = 1e9;

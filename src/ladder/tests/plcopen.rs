@@ -155,7 +155,7 @@ fn nothing_is_skipped() {
     let rung = contact(1, "", &[0], "a") + &coil(2, "", &[1], "q");
     let fed_by = |source: String| ladder(&[source, coil(2, "", &[1], "q")]);
     for (body, cause) in [
-        (ladder(&[rung.clone()]).replace("LD>", "FBD>"), "FBD"),
+        (ladder(std::slice::from_ref(&rung)).replace("LD>", "FBD>"), "FBD"),
         ("<SFC><actionBlock localId='1'><action><reference name='q'/></action></actionBlock></SFC>".into(), "SFC"),
         ("<IL><p>LD a\nST q</p></IL>".into(), "IL"),
         (format!("<ST/><addData><data><CFC>{rung}</CFC></data></addData>"), "CFC"),

@@ -10,7 +10,7 @@ use crate::design::{
     StretchKind,
 };
 use crate::railml::index::Reader;
-use crate::railml::values::Element;
+use crate::railml::values::{Element, SIGNAL_TYPES};
 
 pub(super) fn place(reader: &mut Reader, network: &Network) {
     let joined = reader.joined_ports();
@@ -101,14 +101,6 @@ fn stretch(reader: &mut Reader, network: &Network, object: ObjectId) {
 /// A signal with a signalIL is a main signal unless the file says otherwise.
 fn signal<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
     use {SignalFunction as Function, SignalType as Type};
-    let types = [
-        ("main", Type::Main),
-        ("distant", Type::Distant),
-        ("combined", Type::Combined),
-        ("shunting", Type::Shunting),
-        ("repeater", Type::Repeater),
-        ("other:", Type::Other),
-    ];
     let functions = [
         ("main", (Type::Main, None)),
         ("entry", (Type::Main, Some(Function::Home))),
@@ -131,7 +123,7 @@ fn signal<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
     let roles: Vec<_> =
         views.iter().map(|&view| reader.word(view, "function", &functions).unwrap_or((Type::Main, None))).collect();
     let mut kinds: Vec<Type> =
-        node.all("isTrainMovementSignal").filter_map(|child| reader.word(child, "type", &types)).collect();
+        node.all("isTrainMovementSignal").filter_map(|child| reader.word(child, "type", &SIGNAL_TYPES)).collect();
     if kinds.is_empty() {
         kinds.extend(roles.iter().map(|&(kind, _)| kind));
     }

@@ -10,7 +10,7 @@ use crate::design::{
     DefectKind, Direction, Kind, Length, ObjectId, Placement, Signal, SignalFunction, SignalType, Stretch, StretchKind,
 };
 use crate::railml::index::Reader;
-use crate::railml::values::Element;
+use crate::railml::values::{Element, SIGNAL_TYPES};
 
 const POINT_OBJECTS: [Kind; 6] =
     [Kind::Signal, Kind::TrainDetector, Kind::Derailer, Kind::LevelCrossing, Kind::Balise, Kind::Border];
@@ -128,14 +128,6 @@ pub(super) fn finish(reader: &mut Reader) {
 
 fn signal<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
     use {SignalFunction as Function, SignalType as Type};
-    let types = [
-        ("main", Type::Main),
-        ("distant", Type::Distant),
-        ("combined", Type::Combined),
-        ("shunting", Type::Shunting),
-        ("repeater", Type::Repeater),
-        ("other:", Type::Other),
-    ];
     let functions = [
         ("home", Function::Home),
         ("exit", Function::Exit),
@@ -143,7 +135,7 @@ fn signal<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
         ("intermediate", Function::Intermediate),
         ("other:", Function::Other),
     ];
-    let mut kind = reader.word(node, "type", &types);
+    let mut kind = reader.word(node, "type", &SIGNAL_TYPES);
     if kind.is_none()
         && ["speed", "milepost", "catenary", "trainRadio", "braking", "line"]
             .iter()
