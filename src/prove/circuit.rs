@@ -206,11 +206,6 @@ impl Circuit {
         self.latches[latch as usize].name.clone()
     }
 
-    #[cfg(test)]
-    pub fn bad_count(&self) -> usize {
-        self.bads.len()
-    }
-
     fn push(&mut self, node: Node) -> Lit {
         self.nodes.push(node);
         Lit::of(self.nodes.len() - 1)

@@ -4,7 +4,7 @@ use super::{Conflict, Reason, Scope, Solver, Support};
 use crate::prove::Lit;
 
 /// Most queries end within this many conflicts if they just follow the gates. Later ones steer by activity.
-const GUIDED_CONFLICTS: u32 = 8;
+const GUIDED_CONFLICTS: u32 = 2;
 
 #[derive(Clone, Default)]
 pub struct Analysis {
