@@ -62,6 +62,9 @@ pub struct OverlapLock {
     sections: BTreeSet<ObjectId>,
 }
 
+/// Routes share an overlap if they have one exit, last lock, set of sections beyond it, and needs there.
+type OverlapKey = (Option<ObjectId>, Option<usize>, BTreeSet<ObjectId>, Needs);
+
 pub struct Table<'a> {
     pub railway: &'a Railway,
     pub rows: Vec<Row>,
@@ -73,7 +76,7 @@ pub struct Table<'a> {
     pub signals: BTreeMap<ObjectId, Vec<usize>>,
     pub locks_of: BTreeMap<ObjectId, Vec<usize>>,
     lock_numbers: BTreeMap<(Vec<LinkId>, Needs, bool), usize>,
-    overlap_numbers: BTreeMap<(Option<ObjectId>, Option<usize>, BTreeSet<ObjectId>, Needs), usize>,
+    overlap_numbers: BTreeMap<OverlapKey, usize>,
 }
 
 impl Needs {

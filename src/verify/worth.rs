@@ -58,17 +58,18 @@ impl Verifier {
     pub(super) fn traffic(&mut self, grounding: &Grounding, report: &mut Report) {
         let Some(trains) = &grounding.trains else { return };
         let mut formulas = grounding.formulas.clone();
-        let places = trains.visits.iter().chain(&trains.departures);
+        let events = trains.visits.iter().map(|(_, visit)| visit).chain(&trains.passings).chain(&trains.departures);
         let goals: Vec<Goal> =
-            places.map(|&(_, is)| Goal { ladder: 1, formula: formulas.add(Node::Not(is)) }).collect();
+            events.map(|&event| Goal { ladder: 1, formula: formulas.add(Node::Not(event)) }).collect();
         let verdicts = self.ask(grounding, &formulas, &goals);
-        let (visits, departures) = verdicts.split_at(trains.visits.len());
+        let (visits, moves) = verdicts.split_at(trains.visits.len());
+        let (passings, departures) = moves.split_at(trains.passings.len());
         let reached = |verdicts: &[Verdict]| {
             let shown = verdicts.iter().filter(|verdict| matches!(verdict, Verdict::Violated { .. }));
             format!("{} of {}", shown.count(), verdicts.len())
         };
-        let (sections, ways) = (reached(visits), reached(departures));
-        report.notes.push(format!("Trains were shown to reach {sections} sections, and to leave by {ways} ways out."));
+        let [sections, signals, ways] = [visits, passings, departures].map(reached);
+        report.notes.push(format!("Trains were shown to reach {sections} sections, to pass {signals} signals, and to leave by {ways} ways out."));
         let help = "look for a route that can never be set, or a signal that never clears for a waiting train";
         let rule = own_rule("no-train-reaches", "Section that no train can reach", help);
         for ((section, _), _) in

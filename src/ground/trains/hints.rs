@@ -5,9 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::locks::Locks;
 use super::{Formula, Formulas, LinkState, Node, Trains};
 use crate::design::{Lie, ObjectId};
-use crate::ladder::Var;
+use crate::ladder::{Program, Var};
 use crate::topology::{Entry, LinkId, Railway};
 
 /// Claims about pairs are left out where there would be more than this many of a kind in one section.
@@ -31,11 +32,17 @@ fn not((variable, value): Term) -> Term {
     (variable, !value)
 }
 
-pub fn suggest(trains: &Trains, formulas: &mut Formulas, railway: &Railway, entries: &[Entry]) -> Vec<Formula> {
+pub fn suggest(
+    trains: &Trains,
+    ladder: &Program,
+    formulas: &mut Formulas,
+    railway: &Railway,
+    entries: &[Entry],
+) -> Vec<Formula> {
     let mut hints = Hints { trains, formulas, impossible: BTreeSet::new() };
     hints.sections();
     hints.switches();
-    hints.routes(railway, entries);
+    hints.routes(railway, entries, &Locks::new(ladder));
     let impossible = hints.impossible;
     let mut term = |(variable, value): Term| {
         let variable = formulas.add(Node::Variable(variable));
@@ -154,7 +161,7 @@ impl<'a> Hints<'a> {
     }
 
     /// Routes hold all track that a train is due on, and no two hold one section.
-    fn routes(&mut self, railway: &Railway, entries: &[Entry]) {
+    fn routes(&mut self, railway: &Railway, entries: &[Entry], guesses: &Locks) {
         let wiring = &self.trains.wiring;
         let mut holders: BTreeMap<LinkId, BTreeSet<Term>> = BTreeMap::new();
         let mut locks: BTreeMap<ObjectId, BTreeSet<Term>> = BTreeMap::new();
@@ -164,8 +171,12 @@ impl<'a> Hints<'a> {
             let is_for_trains = route.entry.is_some_and(|entry| railway.design.is_main_signal(entry));
             let mut before = None;
             for leg in railway.legs(route) {
-                let holder = leg.enters.map_or(Some(set), |section| self.term(wiring.held.get(&(route.id, section))));
-                let Some(holder) = holder else { continue };
+                let lock = |section| match wiring.held.get(&(route.id, section)) {
+                    None => guesses.guess(set.0, self.term(wiring.clear.get(&section))?.0).map(on),
+                    held => self.term(held),
+                };
+                // Without sectional release, the route itself holds all of its track.
+                let holder = leg.enters.and_then(lock).unwrap_or(set);
                 for commanded in leg
                     .settings
                     .iter()

@@ -4,6 +4,7 @@
 //! or names trains, so there may be any number.
 
 mod hints;
+mod locks;
 mod model;
 mod story;
 #[cfg(test)]
@@ -64,9 +65,10 @@ pub struct Trains {
     /// Claims that make the proof short if they are true. Nothing relies on them.
     pub hints: Vec<Formula>,
     pub assumptions: Vec<report::Assumption>,
-    /// What shows that the model is alive, by the section that it is about.
+    /// What shows that the model is alive: a train is in a section, passes a signal, or leaves the layout.
     pub visits: Vec<(Arc<Object>, Formula)>,
-    pub departures: Vec<(Arc<Object>, Formula)>,
+    pub passings: Vec<Formula>,
+    pub departures: Vec<Formula>,
 }
 
 struct LinkState {
@@ -138,23 +140,22 @@ impl Trains {
         let mut trains = Self { wiring, ..Self::default() };
         let mut program = ladder.clone();
         model::build(&mut trains, &mut program, formulas, railway, &entries, &inputs);
-        trains.hints = hints::suggest(&trains, formulas, railway, &entries);
+        trains.hints = hints::suggest(&trains, ladder, formulas, railway, &entries);
 
         let links = railway.links();
-        let mut departures = Vec::new();
         let places = entries.iter().filter_map(|entry| entry.place).chain(trains.wiring.objects());
         trains.objects = places.map(|id| (id, object(id.0))).collect();
         for (section, state) in &trains.sections {
             trains.visits.push((object(section.0), formulas.add(Node::Variable(state.occupied))));
         }
-        for (id, state) in trains.modelled().filter(|(_, state)| state.section.is_some()) {
+        let (mut passings, mut departures) = (Vec::new(), Vec::new());
+        for (_, state) in trains.modelled() {
             let outwards = state.onward.iter().find(|span| links[span.to].section.is_none()).map(|span| span.crosses);
-            if let (Some(leaves), Some(place)) = (outwards.or(state.ends), links[id].ahead.first()) {
-                let departure = (object(place.0), formulas.add(Node::Variable(leaves)));
-                departures.push(departure);
-            }
+            departures.extend(outwards.or(state.ends).map(|leaves| formulas.add(Node::Variable(leaves))));
+            let past_signal = state.onward.first().filter(|_| !state.signals.is_empty());
+            passings.extend(past_signal.map(|span| formulas.add(Node::Variable(span.crosses))));
         }
-        trains.departures = departures;
+        (trains.passings, trains.departures) = (passings, departures);
 
         let listed = |(id, text): (&str, &str)| report::Assumption { id: id.to_owned(), text: text.to_owned() };
         trains.assumptions = ASSUMPTIONS.map(listed).into();

@@ -3,7 +3,7 @@
 use crate::ground::Choices;
 use crate::report::{Report, Trace, Verdict};
 use crate::synth::Synthesis;
-use crate::synth::tests::{check, design, synthesised};
+use crate::synth::tests::{check, checker, design, synthesised};
 use crate::verify::Options;
 
 const TRAINS: [&str; 2] = ["no-collision", "no-derailment"];
@@ -132,8 +132,23 @@ fn a_scheme_that_cannot_close_the_loop_leaves_trains_not_checked() {
 fn vacuity_shows_whether_trains_get_through() {
     let options = Options { vacuity: true, ..Options::default() };
     let traffic = |ladder| check(&design(BLOCK), ladder, NAMING, &["no-collision"], &options);
-    let note = "Trains were shown to reach 2 of 2 sections, and to leave by 1 of 2 ways out.".to_owned();
+    let note = "Trains were shown to reach 2 of 2 sections, to pass 1 of 1 signals, and to leave by 1 of 2 ways out."
+        .to_owned();
     assert!(traffic("A.G := T1.CLR & T2.CLR;").notes.contains(&note));
     let stuck = traffic("A.G := T1.CLR & !T2.CLR;");
     assert_eq!(stuck.findings.iter().filter(|finding| finding.rule.id == "no-train-reaches").count(), 2);
+}
+
+#[test]
+fn the_locks_of_a_ladder_are_guessed_where_held_is_not_named() {
+    let layout = design(TERMINUS);
+    let Synthesis { ladder, naming, .. } = synthesised(&layout);
+    let unnamed: Vec<&str> = naming.lines().filter(|line| !line.starts_with("state held")).collect();
+    let hints = |naming: &str| {
+        let grounding = checker(&ladder, naming, &TRAINS, &Options::default()).prepare(&layout).unwrap().0.unwrap();
+        let shown = grounding.hints().iter().map(|&hint| grounding.formulas.show(hint, &grounding.ladders[1]));
+        shown.collect::<Vec<_>>()
+    };
+    assert!(hints(&naming).iter().any(|hint| hint.contains("T2.LOCK1")));
+    assert_eq!(hints(&unnamed.join("\n")), hints(&naming));
 }
