@@ -27,7 +27,7 @@ pub fn shorten(circuit: &Circuit, traces: Vec<(usize, Trace)>, jobs: usize, cloc
     let stock: Vec<Stock> = traces.into_iter().zip(found).map(stock).collect();
     let cut_share = |share: &&[Stock]| {
         let mut share = share.to_vec();
-        for piece in [Piece::Frame, Piece::Change] {
+        for piece in [Piece::Frame, Piece::Change].into_iter().take_while(|_| !clock.has_stopped()) {
             cut(circuit, &mut share, piece, &Budget::new(clock, TICKS_TO_CUT));
         }
         share
