@@ -110,8 +110,7 @@ impl Inputs {
         let selection = Selection { thresholds: config.selection.thresholds, ..Selection::default() };
         let program = Rulebook::load(&selection, &[], own, query, &files.limits)?.program;
         complain_of_doubts(&program.warnings);
-        let design = railml::read(&files.open(design)?, &files.limits)?;
-        Ok((program, Facts::new(Arc::new(design), &files.limits)))
+        Ok((program, facts_of(design, files)?))
     }
 }
 
@@ -173,6 +172,23 @@ impl Grounded {
             rulebook: checker.rulebook,
         })
     }
+}
+
+/// Reads a design for a command that runs no rules, and so must itself say what could not be read.
+pub fn facts_of(path: &Path, files: &mut Files) -> Result<Facts, Problems> {
+    let facts = Facts::new(Arc::new(railml::read(&files.open(path)?, &files.limits)?), &files.limits);
+    let misread = facts.railway.design.records.misread();
+    if let Some(first) = misread.first() {
+        let label = facts.object(first.0).label;
+        let message = format!(
+            "some objects could not be read as they stand, so the results may be wrong: {} in all",
+            misread.len()
+        );
+        complain_of_doubts(&[Problem::new(message)
+            .label(label.location, label.text)
+            .help("`railcheck check` says why")]);
+    }
+    Ok(facts)
 }
 
 /// The folder of a file: empty for a bare name, so that names joined to it stay short.

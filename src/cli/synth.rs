@@ -1,14 +1,13 @@
 //! `synth`: a reference ladder and its naming scheme for a design.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use std::path::PathBuf;
+
 use super::Status;
-use super::inputs::{Configuration, configure, parent};
+use super::inputs::{Configuration, configure, facts_of, parent};
 use super::shared::{Plain, Shared, print};
-use crate::facts::Facts;
 use crate::ground::{own_rule, warning};
-use crate::railml;
 use crate::report::{Format, Input, InputRole, Report, Style, printable, render_warnings};
 use crate::source::{Problem, Problems};
 use crate::synth::{Hazard, synthesise};
@@ -33,8 +32,8 @@ impl Synth {
         let folder = self.shared.output.take().unwrap_or_default();
         let mut files = self.shared.files()?;
         configure(self.configuration.path(parent(&self.design), &mut files).as_deref(), &mut files)?;
-        let source = files.open(&self.design)?;
-        let facts = Facts::new(Arc::new(railml::read(&source, &files.limits)?), &files.limits);
+        let facts = facts_of(&self.design, &mut files)?;
+        let source = &facts.railway.design.source;
         let synthesis = synthesise(&facts.railway, &files.limits)?;
 
         let outputs = [("interlocking.ladder", &synthesis.ladder), ("naming.dl", &synthesis.naming)];
@@ -58,7 +57,7 @@ impl Synth {
         };
         let [ladder, naming] = outputs.map(|(path, _)| path.display().to_string());
         let report = Report {
-            inputs: vec![Input::new(&source, InputRole::Design)],
+            inputs: vec![Input::new(source, InputRole::Design)],
             findings: synthesis.hazards.into_iter().map(finding).collect(),
             notes: vec![
                 format!(

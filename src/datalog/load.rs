@@ -182,7 +182,7 @@ impl Loader<'_> {
                 self.problems.push(problem.suggest(name, self.program.parameters.iter().map(|other| &*other.name)));
                 continue;
             };
-            parameter.value = Value::text(text);
+            parameter.value = Value::figure(text);
             if matches!((parameter.default, parameter.value), (Value::Number(_), Value::Symbol(_))) {
                 let problem = Problem::new(format!("the parameter `{name}` is a number, and `{text}` is not"));
                 self.problems.push(problem.label(parameter.location.clone(), "declared here"));

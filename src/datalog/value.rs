@@ -75,14 +75,17 @@ pub enum Value {
 }
 
 impl Value {
-    /// Text from a file or a rule: a number if it reads as one, so that `"12"` and `12` are the same.
-    /// A code with leading zeros, such as `007`, stays text.
+    /// A name or other text. It is a number only if that prints as the same text, so that `"12"` and `12` are the
+    /// same, and `"1.10"` and `"1.1"` are not.
     pub fn text(text: &str) -> Self {
+        let number = Number::parse(text).filter(|number| number.to_string() == text);
+        number.map_or_else(|| Self::Symbol(Symbol::new(text)), Self::Number)
+    }
+
+    /// A value that may be a figure, however that is spelt. A code with leading zeros, such as `007`, stays text.
+    pub fn figure(text: &str) -> Self {
         let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        match Number::parse(text.trim()) {
-            Some(number) if !is_code => Self::Number(number),
-            _ => Self::Symbol(Symbol::new(text)),
-        }
+        Number::parse(text.trim()).filter(|_| !is_code).map_or_else(|| Self::Symbol(Symbol::new(text)), Self::Number)
     }
 
     pub fn unknown(reason: &str) -> Self {
@@ -127,5 +130,16 @@ impl From<Value> for Word {
             Value::Symbol(symbol) => u64::from(symbol.0) << 2 | 2,
             Value::Unknown(reason) => u64::from(reason.0) << 2 | 3,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_name_that_looks_like_a_number_keeps_its_spelling() {
+        for name in ["1.10", "1E3", "12.0", "007", "12"] {
+            assert_eq!(super::Value::text(name).show(&crate::datalog::NoFacts("")), name);
+        }
+        assert_eq!(super::Value::figure("1.2E1"), super::Value::text("12"));
     }
 }

@@ -19,6 +19,11 @@ impl Length {
         self.0 as f64 / 1000.0
     }
 
+    /// Whether rounding could explain the difference.
+    pub fn is_near(self, other: Self) -> bool {
+        self.0.abs_diff(other.0) <= Self::METRE.0.unsigned_abs()
+    }
+
     /// The sum, known only if both parts are.
     pub fn sum(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         Some(first? + second?)

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Facts;
 use super::relation::{ANY, Answer, Definition, METRES, figure, relation, row};
 use crate::datalog::Holds;
-use crate::design::{Direction, Kind, Length, ObjectId, StretchKind};
+use crate::design::{Direction, Kind, Length, ObjectId, Stretch, StretchKind};
 use crate::topology::{Edge, Search};
 
 const NO_SPEED: &str = "no speed is given there: it needs a `speedChange` or a `speedSection`";
@@ -70,6 +70,13 @@ pub(super) fn relations() -> Vec<Definition> {
             },
         )
         .asked(&[0], 1),
+        relation(
+            "topSpeed",
+            [("A", ANY), ("B", ANY), ("Speed", Holds::Number)],
+            "The highest `speedAt` A or anywhere on the run that `ahead` measures.",
+            top_speed,
+        )
+        .asked(&[0, 1], 1),
         relation(
             "meanFall",
             [("A", ANY), ("B", ANY), ("PerMille", Holds::Number)],
@@ -136,16 +143,30 @@ fn between(facts: &Facts, out: &mut Answer) {
     }
 }
 
+/// The edges of the run that `ahead` measures between the two given objects, and its length.
+fn run(facts: &Facts, out: &Answer) -> Option<(ObjectId, ObjectId, Vec<Edge>, Option<Length>)> {
+    let (a, b) = (out.object(0)?, out.object(1)?);
+    let mut search = Search::new(&facts.railway, facts.facing(a), |_| true);
+    let (heading, distance) = search.reach(b)?;
+    Some((a, b, search.way_to(heading).flat_map(|step| facts.railway.edges_of(step)).collect(), distance.length()))
+}
+
+fn top_speed(facts: &Facts, out: &mut Answer) {
+    let Some((a, b, edges, _)) = run(facts, out) else { return };
+    let at_start = facts.facing(a).filter_map(|edge| facts.speed_at(edge)).reduce(f64::max);
+    let later = edges.iter().filter_map(|&edge| {
+        let piece = facts.railway.graph.piece(edge);
+        facts.speed_over(edge, |stretch| stretch.from < piece.to && piece.from < stretch.to)
+    });
+    row![out, a, b, figure(at_start.map(|speed| later.fold(speed, f64::max)), NO_SPEED)];
+}
+
 fn mean_fall(facts: &Facts, out: &mut Answer) {
-    let (Some(a), Some(b)) = (out.object(0), out.object(1)) else { return };
-    let railway = &facts.railway;
-    let mut search = Search::new(railway, facts.facing(a), |_| true);
-    let Some((heading, distance)) = search.reach(b) else { return };
-    let rise: Option<f64> =
-        search.way_to(heading).flat_map(|step| railway.edges_of(step)).map(|edge| facts.rise_over(edge)).sum();
-    match distance.length() {
+    let Some((a, b, edges, length)) = run(facts, out) else { return };
+    let rise: Option<f64> = edges.iter().map(|&edge| facts.rise_over(edge)).sum();
+    match length {
         Some(length) => row![out, a, b, figure(rise.map(|rise| -rise / length.0.max(1) as f64), NO_GRADIENT)],
-        None => row![out, a, b, None::<Length>],
+        None => row![out, a, b, length],
     }
 }
 
@@ -180,7 +201,11 @@ impl Facts {
     fn speed_at(&self, edge: Edge) -> Option<f64> {
         let piece = self.railway.graph.piece(edge);
         let at = if edge.direction() == Direction::Up { piece.to } else { piece.from };
-        let here = self.stretches_on(piece.segment).iter().filter(|stretch| (stretch.from..=stretch.to).contains(&at));
+        self.speed_over(edge, |stretch| (stretch.from..=stretch.to).contains(&at))
+    }
+
+    fn speed_over(&self, edge: Edge, counts: impl Fn(&Stretch) -> bool) -> Option<f64> {
+        let here = self.stretches_on(self.railway.graph.piece(edge).segment).iter().filter(|stretch| counts(stretch));
         let speeds = here.filter_map(|stretch| match stretch.kind {
             StretchKind::Speed(speed, way) if way.is_none_or(|way| way == edge.direction()) => Some(speed),
             _ => None,

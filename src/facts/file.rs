@@ -1,13 +1,8 @@
 //! How the design was written down: what the integrity rules judge.
 
 use super::relation::{ANY, Definition, of, relation, row, words};
-use crate::datalog::{Holds, Symbol, Value};
+use crate::datalog::{Holds, Value};
 use crate::design::{DefectKind, Direction, Kind, ObjectId};
-
-/// Text to be shown as it stands, even if it looks like a number.
-fn verbatim(text: &str) -> Value {
-    Value::Symbol(Symbol::new(text))
-}
 
 pub(super) fn relations() -> Vec<Definition> {
     let object = |name| (name, ANY);
@@ -16,7 +11,7 @@ pub(super) fn relations() -> Vec<Definition> {
     let end = |name| (name, words(&["begin", "end"]));
     vec![
         relation("railmlVersion", [object("Root"), text("Version")], "The root element's `version`.", |facts, out| {
-            facts.design().records.version.iter().for_each(|version| row![out, ObjectId(0), version.as_str()]);
+            facts.design().records.version.iter().for_each(|version| row![out, ObjectId(0), Value::figure(version)]);
         }),
         relation(
             "railmlNamespace",
@@ -39,7 +34,7 @@ pub(super) fn relations() -> Vec<Definition> {
                     .records
                     .repeated_ids
                     .iter()
-                    .for_each(|(first, later, id)| row![out, *first, *later, verbatim(id)]);
+                    .for_each(|(first, later, id)| row![out, *first, *later, id.as_str()]);
             },
         ),
         relation(
@@ -56,7 +51,7 @@ pub(super) fn relations() -> Vec<Definition> {
                         _ if names.contains(reference.id.as_str()) => "name",
                         _ => "needed",
                     };
-                    row![out, reference.from, reference.attribute.as_str(), verbatim(&reference.id), sort];
+                    row![out, reference.from, reference.attribute.as_str(), reference.id.as_str(), sort];
                 }
             },
         ),

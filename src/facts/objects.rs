@@ -180,7 +180,9 @@ fn properties() -> [Definition; 8] {
                 let wanted = asked.map(|name| if let Value::Symbol(name) = name { name.as_str() } else { "" });
                 let wanted = wanted.map(|name| name.rsplit(':').next().unwrap_or(name));
                 for (name, value) in object.attributes.iter().filter(|(name, _)| wanted.is_none_or(|wanted| wanted == &**name)) {
-                    row![out, id, asked.unwrap_or_else(|| Value::text(name)), &**value];
+                    // A figure also answers to its spelling in the file.
+let spelt = out.given(2).filter(|&given| given == Value::text(value));
+row![out, id, asked.unwrap_or_else(|| Value::text(name)), spelt.unwrap_or_else(|| Value::figure(value))];
                 }
             },
         )

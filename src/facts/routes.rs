@@ -4,7 +4,7 @@ use super::Facts;
 use super::layout::no_detectors;
 use super::relation::{ANY, Answer, Definition, METRES, column, fallible, lie, of, row};
 use crate::datalog::{Holds, Symbol, Value};
-use crate::design::{Design, Kind, ObjectId};
+use crate::design::{Design, Kind, Length, ObjectId};
 use crate::topology::{Flank, Overlap, Path, Route};
 
 const NO_PATH: &str = "the route's row does not lead along just one path; the control-table pack says why";
@@ -92,7 +92,7 @@ fn ends() -> [Definition; 4] {
     ]
 }
 
-fn paths() -> [Definition; 7] {
+fn paths() -> [Definition; 9] {
     let route = || column(Kind::Route);
     [
         each_path(
@@ -152,6 +152,31 @@ fn paths() -> [Definition; 7] {
                 path.edges().next_back().into_iter().for_each(|edge| row![out, route, edge]);
             },
         ),
+        each_path(
+            "routeOverruns",
+            [route(), column(Kind::Signal)],
+            "A main signal for the route's direction that lies before its exit.",
+            |facts, route, path, out| {
+                let met = path.moves.iter().skip(1).flat_map(|next| facts.railway.graph.met(next.from));
+                met.filter(|met| met.faces && facts.design().is_main_signal(met.object))
+                    .for_each(|met| row![out, route, met.object]);
+            },
+        ),
+        each_path(
+            "routeUndetected",
+            [route(), METRES],
+            "How much of the route's path lies in no section, if any does.",
+            |facts, route, path, out| {
+                let railway = &facts.railway;
+                let pieces = path
+                    .edges()
+                    .filter(|&edge| railway.sections().at(edge).is_none())
+                    .map(|edge| railway.graph.piece(edge));
+                let length = pieces.filter(|piece| piece.has_extent()).map(|piece| piece.length).reduce(Length::sum);
+                length.into_iter().for_each(|length| row![out, route, length]);
+            },
+        )
+        .needs(no_detectors),
         fallible(
             "conflict",
             [("A", of(&[Kind::Route])), ("B", of(&[Kind::Route]))],
@@ -193,7 +218,7 @@ fn flanks() -> [Definition; 4] {
             "flankGuard",
             [route(), at(), ("Guard", of(&[Kind::Signal, Kind::Switch, Kind::Derailer, Kind::BufferStop]))],
             "The flank that joins the route at this switch or crossing ends at this object, which can protect it.",
-            |_, flank, out| flank.guards.iter().for_each(|&(guard, _)| row![out, flank.route, flank.at, guard]),
+            |_, flank, out| flank.reach.guards.iter().for_each(|&(guard, _)| row![out, flank.route, flank.at, guard]),
         ),
         each_flank(
             "flankSwitch",
@@ -201,6 +226,7 @@ fn flanks() -> [Definition; 4] {
             "The lie in which a switch protects the route's flank.",
             |_, flank, out| {
                 flank
+                    .reach
                     .guards
                     .iter()
                     .filter_map(|&(guard, lie)| Some((guard, lie?)))
@@ -211,14 +237,14 @@ fn flanks() -> [Definition; 4] {
             "flankExposed",
             [route(), at(), ("End", of(&[Kind::OpenEnd, Kind::TrackEnd]))],
             "The flank reaches this end of the track with nothing to protect it.",
-            |_, flank, out| flank.exposed.iter().for_each(|&end| row![out, flank.route, flank.at, end]),
+            |_, flank, out| flank.reach.exposed.iter().for_each(|&end| row![out, flank.route, flank.at, end]),
         ),
         each_flank(
             "flankSection",
             [route(), column(Kind::Section)],
             "A section between the route and what protects its flank.",
             |facts, flank, out| {
-                let occupied = flank.edges.iter().filter(|&&edge| facts.railway.graph.piece(edge).has_extent());
+                let occupied = flank.reach.edges.iter().filter(|&&edge| facts.railway.graph.piece(edge).has_extent());
                 occupied
                     .filter_map(|&edge| facts.railway.sections().at(edge))
                     .for_each(|section| row![out, flank.route, section.id]);

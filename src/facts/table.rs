@@ -217,12 +217,20 @@ fn fit() -> [Definition; 4] {
     ]
 }
 
-fn overlaps() -> [Definition; 2] {
+fn overlaps() -> [Definition; 3] {
     let overlap = || column(Kind::Overlap);
     [
         each_overlap("declaredOverlap", [overlap()], "An overlap that the design declares.", |_, overlap, out| {
             overlap.declared.iter().for_each(|_| row![out, overlap.id]);
         }),
+        each_overlap(
+            "listedOverlapSection",
+            [overlap(), column(Kind::Section)],
+            "The overlap requires the section clear.",
+            |_, overlap, out| {
+                overlap.declared.iter().for_each(|declared| add_objects(overlap.id, &declared.sections, out));
+            },
+        ),
         each_overlap(
             "listedOverlapSwitch",
             [overlap(), ("Switch", of(&[Kind::Switch, Kind::Crossing])), lie()],

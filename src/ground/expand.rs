@@ -246,9 +246,7 @@ impl<'a, 'e> Expander<'a, 'e> {
             return Err(Problem::new(format!("{} objects are called \"{text}\"", objects.len()))
                 .help(format!("write the id of the one that is meant: {}", ids.join(" or "))));
         }
-        // A name such as 35.0 keeps its spelling.
-        let value = Value::text(text.as_str());
-        Ok(if value.show(host) == text.as_str() { value } else { Value::Symbol(text) })
+        Ok(Value::text(text.as_str()))
     }
 
     fn most_specific(&mut self, name: Symbol, arguments: &[Value]) -> Result<Option<Match>, Problem> {

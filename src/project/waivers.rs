@@ -99,6 +99,18 @@ impl Waivers {
     }
 }
 
+/// Whether `part` is in the message and cuts no word or number in two: "99 m" is not in "199 m".
+fn has_words(message: &str, part: &str) -> bool {
+    let goes_on = |beside: &mut dyn Iterator<Item = char>| match beside.next() {
+        Some('.') => beside.next().is_some_and(|next| next.is_ascii_digit()),
+        next => next.is_some_and(char::is_alphanumeric),
+    };
+    let part = part.trim();
+    message
+        .match_indices(part)
+        .any(|(at, _)| !goes_on(&mut message[..at].chars().rev()) && !goes_on(&mut message[at + part.len()..].chars()))
+}
+
 impl Waiver {
     fn is_for(&self, file: &str) -> bool {
         self.design.as_ref().is_none_or(|design| Path::new(file).ends_with(design.trim().replace('\\', "/")))
@@ -108,7 +120,7 @@ impl Waiver {
         self.is_for(&finding.file)
             && finding.objects.iter().all(|object| self.objects.iter().any(|key| is_called(object, key)))
             && self.objects.iter().all(|key| finding.objects.iter().any(|object| is_called(object, key)))
-            && self.message.as_ref().is_none_or(|part| finding.message.contains(part))
+            && self.message.as_ref().is_none_or(|part| has_words(&finding.message, part))
     }
 
     /// What to do about a waiver that matches none of its rule's findings.
@@ -140,4 +152,17 @@ fn ids(finding: &Finding) -> BTreeSet<&str> {
 
 fn is_called(object: &Object, key: &str) -> bool {
     [&object.id, &object.name].iter().any(|called| called.trim() == key.trim())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_message_matches_only_whole_words_and_numbers() {
+        assert!(super::has_words("A is 99 m before X; 200 m is required.", "99 m"));
+        assert!(
+            ["A is 199 m before X", "A is 1.99 m before X", "A is 99 mm before X"]
+                .iter()
+                .all(|message| !super::has_words(message, "99 m"))
+        );
+    }
 }

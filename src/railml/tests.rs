@@ -191,6 +191,38 @@ fn the_views_of_a_slip_are_its_two_switches() {
     assert_eq!(routes(design), ["R nr"]);
 }
 
+#[test]
+fn a_requirement_may_be_negated_or_void() {
+    let required = |stance: &str| {
+        let elements = ["a", "l", "r"].map(|id| format!("<netElement id='{id}' length='9'/>")).concat();
+        let design = design(&format!(
+            "<railML>{elements}{}{}<switchIS id='P'><leftBranch netRelationRef='al'/><rightBranch netRelationRef='ar'/></switchIS>
+             <routes><route id='R'><additionalRelation ref='more'/></route></routes>
+             <routeRelation id='more'><requiredSwitchPosition {stance}><relatedSwitchAndPosition inPosition='left'>
+             <refersToSwitch ref='P'/></relatedSwitchAndPosition></requiredSwitchPosition></routeRelation></railML>",
+            relation("al", "a", "l"),
+            relation("ar", "a", "r"),
+        ));
+        design.table.routes[0].switches.entries.first().map(|&(_, lie)| lie)
+    };
+    assert_eq!(
+        ["", "isNegated='true'", "mustOrShould='none'"].map(required),
+        [Some(Lie::Normal), Some(Lie::Reverse), None]
+    );
+}
+
+#[test]
+fn a_position_that_is_given_twice_must_agree() {
+    let file = |at| {
+        format!(
+            "<railML><netElement id='e' length='1000'/>{}</railML>",
+            signal("A", &format!("netElementRef='e' pos='250' intrinsicCoord='{at}'>"))
+        )
+    };
+    assert!(defects(&design(&file(0.26))).is_empty());
+    assert_eq!(defects(&design(&file(0.5))), ["A is at 250 m by its `pos`, but at 500 m by its `intrinsicCoord`"]);
+}
+
 /// Whatever is done to a file, reading it and deriving everything from it ends without a panic.
 #[test]
 fn damaged_files_never_panic() {

@@ -186,7 +186,7 @@ impl<'a> Table<'a> {
             self.overlaps[overlap].rows.push(number);
             overlap
         });
-        let guards = flanks.iter().flat_map(|flank| &flank.guards).map(|&(guard, _)| guard);
+        let guards = flanks.iter().flat_map(|flank| &flank.reach.guards).map(|&(guard, _)| guard);
         let flank_signals =
             guards.filter(|&guard| railway.design[guard].kind == Kind::Signal && guard != entry).collect();
         self.signals.entry(entry).or_default().push(number);
@@ -291,7 +291,7 @@ fn needs_by_section(
         let lie = |&(guard, lie): &(ObjectId, Option<Lie>)| {
             Some((guard, lie.or((railway.design[guard].kind == Kind::Derailer).then_some(Lie::Reverse))?))
         };
-        parts.entry(place(flank.at)).or_default().lies.extend(flank.guards.iter().filter_map(lie));
+        parts.entry(place(flank.at)).or_default().lies.extend(flank.reach.guards.iter().filter_map(lie));
     }
     parts
 }

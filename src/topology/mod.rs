@@ -51,7 +51,7 @@ pub struct Railway {
     links: OnceLock<Links>,
     derived: OnceLock<Result<Vec<Route>, Problem>>,
     declared: OnceLock<Vec<Route>>,
-    flanks: OnceLock<Vec<Flank>>,
+    flanks: OnceLock<Result<Vec<Flank>, Problem>>,
     overlaps: OnceLock<Vec<Overlap>>,
     conflicts: OnceLock<Vec<(ObjectId, ObjectId)>>,
 }
@@ -141,7 +141,7 @@ impl Railway {
     /// The flanks of [`Self::routes`].
     pub fn flanks(&self) -> Result<&[Flank], Problem> {
         let routes = self.routes()?;
-        Ok(self.flanks.get_or_init(|| self.flanks_of(routes)))
+        self.flanks.get_or_init(|| self.flanks_of(routes)).as_deref().map_err(Clone::clone)
     }
 
     /// The overlaps of [`Self::routes`].

@@ -133,6 +133,10 @@ impl Railway {
         let unsaid = DeclaredOverlap::default();
         for (number, overlap) in overlaps.iter().enumerate().filter(|(_, overlap)| overlap.moves.is_empty()) {
             let declared = overlap.declared.as_ref().unwrap_or(&unsaid);
+            // One that ends at the signal itself has no length.
+            if declared.ends.entries.iter().any(|&end| graph.arrivals(end).contains(&starts[number])) {
+                continue;
+            }
             facts.extend([Start(number, starts[number])]);
             facts.extend(declared.switches.entries.iter().map(|&(switch, lie)| Lists(number, switch, lie)));
             match (&declared.sections.entries[..], declared.length) {

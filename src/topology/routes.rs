@@ -113,7 +113,7 @@ pub(super) fn derive(railway: &Railway) -> Result<Vec<Route>, Problem> {
 
     let cells = store.cells.borrow();
     if cells.forks > store.most_forks || found.len() > limits.get(Limit::Routes) {
-        return Err(limits.exceeded(Limit::Routes).in_file(design.source.name()));
+        return Err(limits.exceeded(Limit::Routes).label(design.source.at(design[ObjectId(0)].span), "in this design"));
     }
     let mut found: Vec<(ObjectId, ObjectId, Path)> = (found.into_iter())
         .map(|Found(entry, exit, trail, length)| {

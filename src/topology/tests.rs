@@ -40,7 +40,7 @@ fn routes(railway: &Railway) -> Vec<String> {
 
 fn flanks(railway: &Railway) -> Vec<String> {
     let line = |flank: &Flank| {
-        let guards: String = (flank.guards.iter())
+        let guards: String = (flank.reach.guards.iter())
             .map(|&(guard, lie)| {
                 ids(railway, [guard]) + &lie.map_or(String::new(), |lie| format!(":{}", &lie.word()[..1]))
             })
@@ -48,7 +48,7 @@ fn flanks(railway: &Railway) -> Vec<String> {
         format!(
             "{} held{guards} open{}",
             &ids(railway, [flank.route, flank.at])[1..],
-            ids(railway, flank.exposed.clone())
+            ids(railway, flank.reach.exposed.clone())
         )
     };
     railway.flanks().unwrap().iter().map(line).collect()

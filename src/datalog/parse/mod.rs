@@ -233,7 +233,7 @@ impl<'a> Parser<'a> {
             Token::Quoted => (lexer::unquote(text), Written::Quoted),
             _ => return Err(self.unexpected(expected)),
         };
-        let value = super::Value::text(&text);
+        let value = if token == Token::Number { super::Value::figure(&text) } else { super::Value::text(&text) };
         if token == Token::Number {
             let decimals = text.split_once('.').map_or("", |(_, decimals)| decimals.trim_end_matches('0'));
             if super::Number::parse(&text).is_none() || decimals.len() > 6 && !decimals.contains(['e', 'E']) {

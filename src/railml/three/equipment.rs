@@ -54,8 +54,10 @@ fn point(reader: &mut Reader, network: &Network, object: ObjectId, joined: &FxHa
         let middles = network.parts(reader, node).into_iter().map(|part| (part.segment, (part.from + part.to) / 2));
         spots.extend(middles.map(|(segment, offset)| Spot { segment, offset, pos: None, direction: None }));
     }
+    let in_group =
+        kind == Kind::Balise && node.value("belongsToBaliseGroup").or(node.value("belongsToParent")).is_some();
     // Borders and balise groups are often located on a coarser level only, and nothing derives from them.
-    let optional = kind == Kind::Border || node.local() == "baliseGroup";
+    let optional = kind == Kind::Border || node.local() == "baliseGroup" || in_group;
     if spots.is_empty() && faults(reader) == known_faults && !optional {
         reader.defect(node, DefectKind::Value, "has no position on a microscopic net element");
     }
@@ -122,6 +124,13 @@ fn signal<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) {
     let views = reader.views.get(&object).cloned().unwrap_or_default();
     let roles: Vec<_> =
         views.iter().map(|&view| reader.word(view, "function", &functions).unwrap_or((Type::Main, None))).collect();
+    if roles.iter().filter(|(kind, _)| *kind == Type::Main).count() > 1 {
+        reader.defect(
+            node,
+            DefectKind::Value,
+            "has two signalIL as a main signal, so one may be meant for another signal",
+        );
+    }
     let mut kinds: Vec<Type> =
         node.all("isTrainMovementSignal").filter_map(|child| reader.word(child, "type", &SIGNAL_TYPES)).collect();
     if kinds.is_empty() {

@@ -50,7 +50,16 @@ pub(super) fn build(reader: &mut Reader, network: &Network) {
             by_port.get(&Port { segment: spot.segment, end: nearer }).copied()
         });
         match located.filter(|at| named.is_empty() || named.contains(at)).or(named.first().copied()) {
-            Some(at) => meetings[at].objects.push(object),
+            Some(at) => {
+                if spot.is_some_and(|spot| meetings[at].ports.iter().all(|port| port.segment != spot.segment)) {
+                    reader.defect(
+                        node,
+                        DefectKind::Switch,
+                        "is located on a net element that its branches do not touch",
+                    );
+                }
+                meetings[at].objects.push(object);
+            }
             None => malformed(reader, object, "stands where no net elements meet"),
         }
     }

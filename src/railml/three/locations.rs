@@ -43,7 +43,8 @@ impl Network {
         let spot = |node| {
             let (element, segment) = self.element(reader, node)?;
             let (offset, pos) = self.point(reader, node, element, &SPOT)?;
-            Some(Spot { segment, offset, pos, direction: direction(reader, node) })
+            let in_place = pos.zip(reader.design[segment].length).is_none_or(|(pos, _)| pos.is_near(Length(offset)));
+            in_place.then(|| Spot { segment, offset, pos, direction: direction(reader, node) })
         };
         object.all("spotLocation").filter_map(spot).collect()
     }
@@ -89,6 +90,18 @@ impl Network {
                     node,
                     DefectKind::Position,
                     format!("is at {pos}, but net element {name} is {length} long"),
+                );
+            }
+            // Some exporters write 0 or 1 for every intrinsic coordinate, and most round it.
+            let other =
+                intrinsic.filter(|&at| 0.0 < at && at < 1.0).map(|at| Length::from_metres(at * length.metres()));
+            if let Some(other) =
+                other.filter(|other| (other.0 - pos.0).abs() > (length.0 / 50).max(5 * Length::METRE.0))
+            {
+                reader.defect(
+                    node,
+                    DefectKind::Position,
+                    format!("is at {pos} by its `{}`, but at {other} by its `{}`", names.pos, names.intrinsic),
                 );
             }
             return Some((pos.0.clamp(0, extent), Some(pos)));

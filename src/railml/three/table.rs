@@ -84,12 +84,12 @@ fn route<'a>(reader: &mut Reader<'a>, object: ObjectId, node: Node<'a, 'a>) -> D
             let aspects = signal.parent().into_iter().flat_map(|parent| parent.all("showsAspect"));
             let mut generic = aspects
                 .filter_map(|shown| reader.design[reader.look_up(shown.value("ref"))?].attribute("genericAspect"));
-            let at_stop = generic.all(|aspect| aspect == "closed");
+            let at_stop = negated(signal) == Some(false) && generic.all(|aspect| aspect == "closed");
             route.signals.add(reader.follow(signal, "ref", &[Kind::Signal]).map(|signal| at_stop.then_some(signal)));
         }
         let required = source.all("requiredSectionState").flat_map(|required| required.below("refersToSection"));
-        let vacant =
-            required.filter(|section| section.parent().and_then(|parent| parent.value("inState")) != Some("occupied"));
+        let occupied = |section: &Node| section.parent().and_then(|parent| parent.value("inState")) == Some("occupied");
+        let vacant = required.filter(|section| negated(*section) == Some(occupied(section)));
         route.flank_sections.extend(list(reader, vacant, &[Kind::Section]).entries);
     }
     route
@@ -117,6 +117,8 @@ fn positions<'a>(
     for reference in node.descendants().filter(|below| ["refersToSwitch", "refersToDerailer"].contains(&below.local()))
     {
         let row = reference.parent().unwrap_or(node);
+        let Some(negated) = negated(reference) else { continue };
+        let meant = |(object, lie): (ObjectId, Lie)| (object, if negated { lie.other() } else { lie });
         match reader.follow(reference, "ref", MOVABLE) {
             Some(derailer) if reader.design[derailer].kind == Kind::Derailer => {
                 reader.require(row, "inPosition");
@@ -125,10 +127,24 @@ fn positions<'a>(
                     "inPosition",
                     &[("passablePosition", Lie::Normal), ("derailingPosition", Lie::Reverse)],
                 );
-                derailers.add(lie.map(|lie| [(derailer, lie)]));
+                derailers.add(lie.map(|lie| [meant((derailer, lie))]));
             }
             None if reference.local() == "refersToDerailer" => derailers.damaged = true,
-            switch => switches.add(switch.and_then(|switch| reader.lies(switch, row, "inPosition"))),
+            switch => {
+                let lies = switch.and_then(|switch| reader.lies(switch, row, "inPosition"));
+                // Not to lie one of three ways is no one position.
+                switches.add(lies.map(|lies| {
+                    if negated && lies.len() > 1 { Vec::new() } else { lies.into_iter().map(meant).collect() }
+                }));
+            }
         }
     }
+}
+
+/// Whether the requirement that holds this reference is for the opposite state. `None` if it requires nothing.
+fn negated(reference: Node) -> Option<bool> {
+    let says = |name, values: &[&str]| {
+        reference.ancestors().take(3).any(|node| node.value(name).is_some_and(|value| values.contains(&value)))
+    };
+    (!says("mustOrShould", &["none"])).then(|| says("isNegated", &["true", "1"]))
 }

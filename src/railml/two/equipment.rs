@@ -52,6 +52,8 @@ pub(super) fn place<'a>(reader: &mut Reader<'a>, track: &Track<'a>) {
                     stretch(reader, track, object, [pos, pos + length], StretchKind::Structure);
                 }
             }
+            // Far off its track, the object could be anywhere, and a guess would make other things look wrong.
+            _ if reader.design[object].pos.is_some_and(|stated| !stated.is_near(pos)) => {}
             _ => {
                 let (segment, offset) = track.locate(pos);
                 reader.design.placements.push(Placement { object, segment, offset, direction });

@@ -56,8 +56,15 @@ fn position<'a>(
 ) {
     match reader.follow(row, "switchRef", MOVABLE) {
         Some(derailer) if reader.design[derailer].kind == Kind::Derailer => {
-            let off = row.value("switchPosition").is_none_or(|position| ["straight", "normal"].contains(&position));
-            derailers.entries.push((derailer, if off { Lie::Normal } else { Lie::Reverse }));
+            let words = [
+                ("straight", Lie::Normal),
+                ("normal", Lie::Normal),
+                ("left", Lie::Reverse),
+                ("right", Lie::Reverse),
+                ("reverse", Lie::Reverse),
+            ];
+            reader.require(row, "switchPosition");
+            derailers.add(reader.word(row, "switchPosition", &words).map(|lie| [(derailer, lie)]));
         }
         switch => switches.add(switch.and_then(|switch| reader.lies(switch, row, "switchPosition"))),
     }

@@ -70,17 +70,17 @@ impl Row {
     }
 
     fn add_flank(&mut self, railway: &Railway, flank: &Flank) {
-        for &edge in &flank.edges {
+        for &edge in &flank.reach.edges {
             if self.flank.iter().all(|known| known.piece() != edge.piece()) {
                 self.flank.push(edge);
             }
         }
-        for &(guard, lie) in &flank.guards {
+        for &(guard, lie) in &flank.reach.guards {
             if !self.guards.iter().any(|known| (known.0.number, known.1) == (guard, lie)) {
                 self.guards.push((Thing::new(railway, guard), lie));
             }
         }
-        add_new(&mut self.exposed, railway, flank.exposed.iter().copied());
+        add_new(&mut self.exposed, railway, flank.reach.exposed.iter().copied());
     }
 
     fn add_overlap(&mut self, railway: &Railway, overlap: &Overlap) {
@@ -142,7 +142,7 @@ impl ControlTable {
     pub fn derive(railway: &Railway) -> Result<Self, Problem> {
         let routes = railway.derived_routes()?;
         Ok(Self {
-            rows: rows(railway, routes, &railway.flanks_of(routes), &railway.overlaps_of(routes)),
+            rows: rows(railway, routes, &railway.flanks_of(routes)?, &railway.overlaps_of(routes)),
             compared: false,
         })
     }
