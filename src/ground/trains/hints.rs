@@ -115,6 +115,7 @@ impl<'a> Hints<'a> {
         let followers: BTreeSet<LinkId> =
             trains.modelled().flat_map(|(_, link)| &link.onward).map(|span| span.to).collect();
         trains.modelled().filter(|(id, _)| !followers.contains(id)).for_each(|(_, link)| self.never([on(link.due)]));
+        trains.sections.values().for_each(|section| self.never([on(section.collision)]));
         heads.values().for_each(|heads| self.at_most_one(heads));
         for (section, entrances) in self.entrances() {
             let claims = entrances.iter().map(|(_, link)| link.due).chain([trains.sections[&section].occupied]);

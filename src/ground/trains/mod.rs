@@ -172,8 +172,8 @@ impl Trains {
     pub fn state(&self, name: &str, object: ObjectId) -> Result<Var, &'static str> {
         let (section, switch) = (self.sections.get(&object), self.switches.get(&object));
         let (variable, lack) = match name {
-            "trainIn" => (section.map(|state| state.occupied), "no train can be in it"),
-            "collision" => (section.map(|state| state.collision), "no train can be in it"),
+            "trainIn" => (section.map(|state| state.occupied), "`trainIn` and `collision` are states of a section"),
+            "collision" => (section.map(|state| state.collision), "`trainIn` and `collision` are states of a section"),
             "trainOn" => (switch.map(|state| state.under_train), "trains are followed only over switches in sections"),
             _ => (switch.map(|state| state.derailment), "trains are followed only over switches in sections"),
         };

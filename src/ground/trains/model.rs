@@ -265,7 +265,9 @@ impl<'a> Builder<'a> {
     /// A train enters a section that another is in, or two enter it at once.
     fn find_collisions(&mut self) {
         for (&section, state) in &self.trains.sections {
-            let (mut present, mut collision) = (self.read(state.occupied), Expr::FALSE);
+            // It lasts, so that it cannot pass for a fleeting violation.
+            let (mut present, earlier) = (self.read(state.occupied), self.read(state.collision));
+            let mut collision = self.program.and(earlier, present);
             for span in self.entrances(section) {
                 let enters = self.read(span.crosses);
                 let meets = self.program.and(enters, present);

@@ -152,3 +152,11 @@ fn the_locks_of_a_ladder_are_guessed_where_held_is_not_named() {
     assert!(hints(&naming).iter().any(|hint| hint.contains("T2.LOCK1")));
     assert_eq!(hints(&unnamed.join("\n")), hints(&naming));
 }
+
+#[test]
+fn a_collision_is_never_fleeting() {
+    let choices = Choices { fleeting: vec!["no-collision".to_owned()], ..Choices::default() };
+    let options = Options { choices, ..Options::default() };
+    let report = check(&design(BLOCK), "input T1.CLR, T2.CLR; A.G := T1.CLR;", NAMING, &["no-collision"], &options);
+    assert!(trace(&report, "no-collision").is_some());
+}

@@ -56,15 +56,16 @@ impl Wiring {
         let mut state =
             |state, objects: &[_], lie, needed| lookup(Asked { state, objects: objects.to_vec(), lie, needed });
         let links = railway.links();
-        let (mut sections, mut switches, mut signals) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        let switches = railway.design.switches.iter().map(|switch| switch.object);
+        let mut switches: BTreeSet<_> = switches.filter(|&switch| !railway.sections_at(switch).is_empty()).collect();
+        let mut signals = BTreeSet::new();
         for (_, link) in links.all() {
-            sections.extend(link.section);
             for onward in link.onward.iter().filter(|onward| link.section.or(links[onward.to].section).is_some()) {
                 switches.extend(onward.settings.iter().map(|setting| setting.switch));
                 signals.extend(&link.main_signals);
             }
         }
-        for section in sections {
+        for section in railway.sections().all.iter().map(|section| section.id) {
             wiring.clear.extend(state("clear", &[(section, "T")], None, true)?.map(|formula| (section, formula)));
         }
         for key @ (switch, lie) in
