@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::measure::{Run, Scratch, installed, railcheck};
 
 const SECTIONS_IN_A_ROUTE: usize = 4;
-const ABC_SECONDS: u32 = 120;
+const ABC_SECONDS: u32 = 60;
 
 /// The lines, the sections in each, and whether some routes leave out a lock.
 const YARDS: [(usize, usize, bool); 4] = [(3, 24, false), (4, 48, false), (4, 48, true), (6, 120, false)];

@@ -136,13 +136,13 @@ impl Check {
         let Config { ladder, waivers, .. } = &config;
         let [ladder, waivers] = [(&self.ladder, ladder), (&self.waivers, waivers)]
             .map(|(given, configured)| given.as_ref().map(NamedPath::from).or(configured.clone()));
-        let mut open = |named: &NamedPath| files.open(&named.path).map_err(|problem| named.blame(problem));
-        let ladder = ladder.as_ref().map(&mut open).transpose()?;
+        let ladder = ladder.map(|named| files.open_ladder(&named.path).map_err(|p| named.blame(p))).transpose()?;
         let mut scope = None;
         if let Some(path) = waivers {
             scope = scopes.iter().position(|scope| scope.path.path == path.path).or(Some(scopes.len()));
             if scope == Some(scopes.len()) {
-                scopes.push(Scope { waivers: Waivers::parse(&open(&path)?)?, path, inputs: Vec::new() });
+                let source = files.open(&path.path).map_err(|problem| path.blame(problem))?;
+                scopes.push(Scope { waivers: Waivers::parse(&source)?, path, inputs: Vec::new() });
             }
         }
         let own = rule_files(&config.rules, files)?;

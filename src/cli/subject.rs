@@ -69,7 +69,7 @@ impl Subject {
             ladder = configured;
         }
         let ladder = ladder.ok_or_else(|| self.refusal("a railML design").help("give its ladder with --ladder"))?;
-        Ok(Opened::Ladder(files.open(&ladder.path).map_err(|problem| ladder.blame(problem))?, Some(&self.file)))
+        Ok(Opened::Ladder(files.open_ladder(&ladder.path).map_err(|problem| ladder.blame(problem))?, Some(&self.file)))
     }
 
     fn refusal(&self, what: &str) -> Problem {

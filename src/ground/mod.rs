@@ -103,6 +103,10 @@ pub fn ground(ladder: Program, evaluation: &mut Evaluation, request: &Request) -
     grounding.ladders.insert(0, ladder);
     for (number, ladder) in grounding.ladders.iter().enumerate() {
         let conditions = grounding.conditions.iter().filter(|condition| condition.ladder == number);
+        for condition in conditions.clone() {
+            let spanning = ladder.within_one_task(|| grounding.formulas.variables([condition.formula]));
+            spanning.map_err(|problem| problem.label(condition.location.clone(), "the condition"))?;
+        }
         let formulas = conditions.map(|condition| condition.formula).chain(grounding.assumed());
         ladder.unsupported(grounding.formulas.variables(formulas)).or(())?;
     }

@@ -1,7 +1,9 @@
 //! What can influence what, and so whether a part that is not understood matters.
 
+use std::ops::Range;
+
 use super::{Expr, Node, Program, Role, Var};
-use crate::source::{Problem, Problems};
+use crate::source::{Problem, Problems, Span};
 
 impl Program {
     /// For each variable, whether it can influence one of `roots`, in the same scan or a later one.
@@ -49,6 +51,24 @@ impl Program {
         problems.sort_by_cached_key(|problem| place(problem));
         problems.dedup_by_key(|problem| place(problem));
         Problems(problems.into_iter().cloned().collect())
+    }
+
+    /// Refuses a claim that depends on two tasks, since they do not keep step as they do in a scan here.
+    pub fn within_one_task(&self, roots: impl FnOnce() -> Vec<Var>) -> Result<(), Problem> {
+        let cone = if self.tasks.is_empty() { return Ok(()) } else { self.cone(roots()) };
+        let mut tasks = self.tasks.iter().filter(|(coil, _)| cone[coil.index()]);
+        let Some(((one, first), (other, second))) = tasks.next().and_then(|a| Some((a, tasks.find(|b| a.1 != b.1)?)))
+        else {
+            return Ok(());
+        };
+        Err(Problem::new("a condition that depends on two tasks is not supported, since either may lag the other")
+            .label(self.source().at(*first), format!("this task writes {}", self[*one].name))
+            .label(self.source().at(*second), format!("this task writes {}", self[*other].name))
+            .help("run both programs in one task"))
+    }
+
+    pub(super) fn in_task(&mut self, assignments: Range<usize>, task: Span) {
+        self.tasks.extend(self.assignments[assignments].iter().map(|assignment| (assignment.target, task)));
     }
 
     /// A variable that stands for something that is not understood.

@@ -24,7 +24,7 @@ use crate::source::{Limits, Problems, Source};
 pub use duration::{parse_duration, show_duration};
 pub use interpreter::Interpreter;
 pub use mutation::Mutation;
-pub use program::{Assignment, Contact, Event, EventKind, Expr, Node, Program, Role, Rung, Var, Variable, Warning};
+pub use program::{Assignment, Contact, Event, EventKind, Expr, Node, Program, Role, Rung, Var, Warning};
 pub use warnings::WARNING_IDS;
 
 /// More than this many are mostly one mistake repeated.
@@ -46,6 +46,11 @@ pub enum CoilOrder {
     Document,
     /// As they are drawn, from top to bottom
     Position,
+}
+
+/// Whether the text may be shown only as [`read`] leaves it.
+pub fn holds_secrets(text: &str) -> bool {
+    !text.trim_start().starts_with('<') && westrace::recognises(text)
 }
 
 /// Reads a ladder in any of the formats, which is recognised by its content.

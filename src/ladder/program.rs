@@ -177,6 +177,8 @@ pub struct Program {
     pub(super) contacts: Vec<Contact>,
     pub(super) events: Vec<Event>,
     pub(super) problems: FxHashMap<Var, Problem>,
+    /// Where there are several tasks, each coil with the place that runs its task.
+    pub(super) tasks: Vec<(Var, Span)>,
     notes: Vec<String>,
     noted: FxHashSet<String>,
     pub(super) warnings: Vec<Warning>,
@@ -266,6 +268,7 @@ impl Program {
             contacts: Vec::new(),
             events: Vec::new(),
             problems: FxHashMap::default(),
+            tasks: Vec::new(),
             notes: Vec::new(),
             noted: FxHashSet::default(),
             warnings: Vec::new(),

@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
+use crate::ladder;
 use crate::source::{Limit, Limits, Problem, Source, read_bytes};
 
 #[derive(Default)]
@@ -45,6 +46,16 @@ impl Files {
 
     /// Reads and decodes an input.
     pub fn open(&mut self, path: &Path) -> Result<Source, Problem> {
+        let source = self.open_ladder(path)?;
+        // Any other reader would quote the passwords in a listing.
+        if ladder::holds_secrets(source.text()) {
+            let problem = Problem::new(format!("{} is a Westrace listing", path.display()));
+            return Err(problem.help("give it with --ladder, or to `prove`"));
+        }
+        Ok(source)
+    }
+
+    pub fn open_ladder(&mut self, path: &Path) -> Result<Source, Problem> {
         Source::decode(&path.display().to_string(), &self.bytes(path)?, &self.limits)
     }
 

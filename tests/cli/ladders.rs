@@ -106,3 +106,14 @@ fn the_naming_skeleton_can_be_filled_in_and_is_never_overwritten() {
     assert_eq!(verdicts(&folder.json(0, &format!("check {inputs} --rules naming.dl"))), ["proved"]);
     assert!(folder.expect(2, &format!("naming {inputs} --output naming.dl")).err.contains("exists"));
 }
+
+#[test]
+fn a_listing_given_in_the_wrong_place_keeps_its_secrets() {
+    let folder = interlocking();
+    folder.write("a.ins", "INSTALLATION \"HALT\"\n  CREATED BY \"Secret\"\n");
+    for arguments in ["check a.ins", "sketch a.ins", "prove a.ladder --rules a.ins"] {
+        let run = folder.expect(2, arguments);
+        let said = run.out + &run.err;
+        assert!(said.contains("Westrace listing") && !said.contains("Secret"), "{arguments}: {said}");
+    }
+}

@@ -51,7 +51,7 @@ impl<'a> Lowering<'a> {
         Value::Bit(self.program.select(enable, result, free))
     }
 
-    fn action(&mut self, callee: &Path) -> Option<(usize, &'a [Statement])> {
+    pub(super) fn action(&mut self, callee: &Path) -> Option<(usize, &'a [Statement])> {
         let (instance, name) = match callee.name.rsplit_once('.') {
             None => (self.frame.scope, callee.name.as_str()),
             Some((owner, name)) => match self.reach(&Path::new(owner, callee.span))? {
@@ -153,14 +153,15 @@ impl<'a> Lowering<'a> {
             result = self.standard_function(name, &arguments.iter().map(|&(_, value)| value).collect::<Vec<_>>());
         } else {
             inputs(call).for_each(|argument| self.pass_to_unknown(argument, &why));
-            let has_methods =
-                self.instances[self.frame.scope].unit.is_some_and(|unit| !unit.methods_mention.is_empty());
             match found {
-                Some((slot @ Slot::Instance(_), _)) => self.clobber(slot, &why),
-                // An element of an array or a structure may be any block, and a bare call may be a missing program.
+                Some((slot @ Slot::Instance(instance), _)) if self.has_methods(instance) => self.clobber(slot, &why),
+                // An action or a method that was exported to another file.
+                Some((Slot::Instance(instance), _)) => self.clobber_all_in_reach(instance, &why),
+                // An element of an array or a structure may be any block.
                 Some((_, false)) => self.clobber_globals(&why),
-                None if has_methods => self.clobber(Slot::Instance(self.frame.scope), &why),
-                None if inputs(call).next().is_none() => self.clobber_globals(&why),
+                // A bare call may be of a missing action or program.
+                None if inputs(call).next().is_none() => self.clobber_all_in_reach(self.frame.scope, &why),
+                None if self.has_methods(self.frame.scope) => self.clobber(Slot::Instance(self.frame.scope), &why),
                 _ => self
                     .program
                     .note(format!("{type_name} is not in the file: it is taken to write only what it is given.")),

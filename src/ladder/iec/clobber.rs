@@ -5,13 +5,20 @@ use std::collections::BTreeMap;
 use super::model::{Path, UnitKind, Unsupported};
 use super::scopes::Slot;
 use super::{Lowering, Value};
-use crate::ladder::{Expr, Role, Var};
+use crate::ladder::{Expr, Var};
+
+/// Whether a word in a method marks it as one that runs without being called.
+fn is_initialiser(word: &str) -> bool {
+    let word = word.to_lowercase();
+    word == "fb_init" || word.starts_with("call_after_")
+}
 
 impl Lowering<'_> {
     pub(super) fn clobber(&mut self, slot: Slot, why: &Unsupported) {
         match slot {
             Slot::Bit(variable)
                 if self.bits.constants.contains(&variable) || self.bits.field_inputs.contains(&variable) => {}
+            Slot::Opaque(index) if self.opaques[index].address.as_ref().is_some_and(|at| at.starts_with("%I")) => {}
             Slot::Bit(variable) if !self.bits.clobbered.insert(variable) => {}
             Slot::Bit(variable) => self.program.taint(variable, self.problem(why)),
             Slot::Opaque(index) => {
@@ -40,10 +47,17 @@ impl Lowering<'_> {
             let name = path.name.to_lowercase();
             if !self.step(why.span) {
                 return;
+            } else if let Some((instance, body)) = self.action(path)
+                && instance == self.frame.scope
+            {
+                if self.clobbered_code.insert((Some(instance), name)) {
+                    let unknown = self.unknown(why);
+                    self.guarded(unknown, |this| this.run(body));
+                }
             } else if let Some((slot, _)) = self.reach(path) {
                 self.clobber(slot, why);
             } else if let Some(&unit) = self.units.get(&name).filter(|unit| unit.kind == UnitKind::Function)
-                && self.clobbered_functions.insert(name)
+                && self.clobbered_code.insert((None, name))
             {
                 let instance = self.instantiate(unit, Vec::new(), true);
                 self.clobber(Slot::Instance(instance), why);
@@ -55,6 +69,26 @@ impl Lowering<'_> {
         self.globals_clobbered_by.get_or_insert_with(|| why.clone());
     }
 
+    pub(super) fn clobber_all_in_reach(&mut self, instance: usize, why: &Unsupported) {
+        self.clobber(Slot::Instance(instance), why);
+        self.clobber_globals(why);
+    }
+
+    pub(super) fn has_methods(&self, instance: usize) -> bool {
+        self.instances[instance].unit.is_some_and(|unit| !unit.methods_mention.is_empty())
+    }
+
+    /// The controller calls `FB_init` itself, whether or not the block is ever called.
+    pub(super) fn clobber_by_initialisers(&mut self) {
+        for instance in 0..self.instances.len() {
+            let Some(unit) = self.instances[instance].unit else { continue };
+            if let Some(method) = unit.methods_mention.iter().find(|path| is_initialiser(&path.name)) {
+                let why = Unsupported::new("a method that runs at the start", method.span);
+                self.inside(instance, why.span, |this| this.clobber_mentioned(&unit.methods_mention, &why));
+            }
+        }
+    }
+
     /// Does what has to wait until every variable is known.
     pub(super) fn clobber_shared_memory(&mut self) {
         if let Some(why) = self.globals_clobbered_by.clone() {
@@ -63,20 +97,16 @@ impl Lowering<'_> {
             let shared: BTreeMap<String, Slot> = shared.map(|(name, slot)| (name.clone(), *slot)).collect();
             shared.into_values().for_each(|slot| self.clobber(slot, &why));
         }
-        if self.project.addresses_overlap {
-            self.clobber_overlapped_bits();
-        }
+        self.clobber_overlapped_bits();
     }
 
-    /// A bit that no rung writes is an input anyway, so only coils need this.
+    /// The bits that share their memory with a variable of another type that is written.
     fn clobber_overlapped_bits(&mut self) {
         let place = |address: &str| Some((address.as_bytes()[1], address[3..].split('.').next()?.parse::<u64>().ok()?));
-        let mut coils: BTreeMap<(u8, u64), Vec<Var>> = BTreeMap::new();
-        for (address, slot) in &self.names.addresses {
-            if let (Slot::Bit(coil), Some(place)) = (*slot, place(address))
-                && self.program[coil].role == Role::Coil
-            {
-                coils.entry(place).or_default().push(coil);
+        let mut bits: BTreeMap<(u8, u64), Vec<Var>> = BTreeMap::new();
+        for (address, slot) in self.names.addresses.iter().filter(|_| self.project.addresses_overlap) {
+            if let (Slot::Bit(bit), Some(place)) = (*slot, place(address)) {
+                bits.entry(place).or_default().push(bit);
             }
         }
         for index in 0..self.opaques.len() {
@@ -94,14 +124,18 @@ impl Lowering<'_> {
             let stand_in = &self.program[self.opaques[index].stand_in];
             let span = stand_in.location.as_ref().map(|location| location.span).unwrap_or_default();
             let why = Unsupported::new(format!("writing bits through `{}` at {address}", stand_in.name), span);
+            let mut overlapped = Vec::new();
+            if let Some(&Slot::Bit(twin)) = self.names.addresses.get(&address) {
+                overlapped.push(twin);
+            }
             // Controllers count such addresses either in bytes or in their own size.
             let size = 1 << "BWDL".find(char::from(address.as_bytes()[2])).unwrap_or(0);
             for start in [number, number * size] {
                 let places: Vec<_> =
-                    coils.range((area, start)..(area, start + length)).map(|(place, _)| *place).collect();
-                let overlapped = places.iter().filter_map(|place| coils.remove(place)).flatten();
-                overlapped.for_each(|coil| self.clobber(Slot::Bit(coil), &why));
+                    bits.range((area, start)..(area, start + length)).map(|(place, _)| *place).collect();
+                overlapped.extend(places.iter().filter_map(|place| bits.remove(place)).flatten());
             }
+            overlapped.into_iter().for_each(|bit| self.program.taint(bit, self.problem(&why)));
         }
     }
 }

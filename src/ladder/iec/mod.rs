@@ -31,7 +31,14 @@ pub(super) fn lower(
     if let Some(twin) = project.units.iter().find(|&unit| units.insert(unit.name.to_lowercase(), unit).is_some()) {
         return Err(Problem::new(format!("`{}` is defined twice", twin.name)).label(source.at(twin.span), "here"));
     }
-    let configured = project.runs.iter().any(|run| units.contains_key(&run.call.callee.name.to_lowercase()));
+    let callees = || project.runs.iter().map(|run| &run.call.callee);
+    let configured = callees().any(|callee| units.contains_key(&callee.name.to_lowercase()));
+    // Proving the programs that are there instead would be proving logic that does not run.
+    if let Some(missing) = callees().find(|callee| !configured && !tasks::is_from_library(callee)) {
+        return Err(Problem::new(format!("the program {} is run, but is not in this file", missing.name))
+            .label(source.at(missing.span), "here")
+            .help("export the whole project, or export the program without the configuration"));
+    }
     let default_runs = tasks::default_runs(project);
     let runs = if configured { &project.runs } else { &default_runs };
     if runs.is_empty() {
@@ -73,6 +80,12 @@ struct Frame {
 #[derive(Default)]
 struct Bits {
     field_inputs: FxHashSet<Var>,
+    /// The inputs of a program that nothing in the file calls.
+    given: FxHashSet<Var>,
+    /// Those that an operator's panel could write.
+    exposed: FxHashSet<Var>,
+    /// Those that the program writes with anything but FALSE.
+    raised: FxHashSet<Var>,
     constants: FxHashSet<Var>,
     temporaries: FxHashSet<Var>,
     clobbered: FxHashSet<Var>,
@@ -111,7 +124,8 @@ struct Lowering<'a> {
     /// The values of the opaque variables, from the pass before.
     presets: Vec<Option<Constant>>,
     needs_presets: bool,
-    clobbered_functions: FxHashSet<String>,
+    /// Functions, and actions with their instance.
+    clobbered_code: FxHashSet<(Option<usize>, String)>,
     globals_clobbered_by: Option<Unsupported>,
     frame: Frame,
     guards: Vec<Expr>,
@@ -141,7 +155,7 @@ impl<'a> Lowering<'a> {
             opaques: Vec::new(),
             presets,
             needs_presets: false,
-            clobbered_functions: FxHashSet::default(),
+            clobbered_code: FxHashSet::default(),
             globals_clobbered_by: None,
             frame: Frame::default(),
             guards: Vec::new(),
@@ -158,6 +172,7 @@ impl<'a> Lowering<'a> {
         self.add_instance(Vec::new(), None, false);
         self.run_tasks(runs);
         self.run(&self.project.configured);
+        self.clobber_by_initialisers();
         self.clobber_shared_memory();
         self.failure.take().map_or(Ok(self), Err)
     }
@@ -165,9 +180,16 @@ impl<'a> Lowering<'a> {
     fn finish(mut self) -> Program {
         self.register_aliases();
         let Self { mut program, bits, .. } = self;
-        let written = |(var, variable): (Var, &super::Variable)| Some(var).filter(|_| variable.role == Role::Coil);
-        let overwritten: Vec<Var> =
-            program.variables().filter_map(written).filter(|var| bits.field_inputs.contains(var)).collect();
+        // A command that the program reads and only ever clears is set by something else.
+        let read: FxHashSet<Var> = program.contacts().iter().map(|contact| contact.variable).collect();
+        let is_command = |var: Var| {
+            let only_cleared = program[var].initial != Some(true) && !bits.raised.contains(&var);
+            only_cleared && bits.exposed.contains(&var) && read.contains(&var) && !bits.clobbered.contains(&var)
+        };
+        let from_outside =
+            |&var: &Var| bits.field_inputs.contains(&var) || bits.given.contains(&var) || is_command(var);
+        let coils = program.variables().filter(|(_, variable)| variable.role == Role::Coil).map(|(var, _)| var);
+        let overwritten: Vec<Var> = coils.filter(from_outside).collect();
         program.prepend(|program| overwritten.into_iter().for_each(|input| program.refresh(input)));
         let expected = |var: &&Var| bits.marks_inputs || program[**var].role == Role::Coil;
         let expected: FxHashSet<Var> = bits.expect_writer.iter().filter(expected).copied().collect();

@@ -13,6 +13,8 @@ pub(super) struct Opaque {
     pub initial: Option<Value>,
     /// Whether something outside the program could change it.
     pub adjustable: bool,
+    /// Whether the field or another name for its address changes it.
+    pub volatile: bool,
     pub writes: Vec<Value>,
     /// The guard of the last write, or TRUE once there has been an unconditional one.
     pub set_under: Option<Expr>,
@@ -42,7 +44,7 @@ fn constant(
 ) -> Option<Constant> {
     let index = match value {
         Value::Literal(value, _) => return Some(Constant { value, assumed: false }),
-        Value::Opaque(index) if depth < MOST_COPIES => index,
+        Value::Opaque(index) if depth < MOST_COPIES && !opaques[index].volatile => index,
         _ => return None,
     };
     if let Some(found) = known[index] {

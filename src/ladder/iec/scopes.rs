@@ -8,7 +8,7 @@ use super::model::{Declaration, Expression, Initial, Literal, Path, Section, Uni
 use super::presets::Opaque;
 use super::standard::Block;
 use super::{Lowering, Value};
-use crate::ladder::{Expr, Role, Var};
+use crate::ladder::{Role, Var};
 use crate::source::{Problem, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,6 +106,7 @@ impl<'a> Lowering<'a> {
             stand_in,
             initial: None,
             adjustable: false,
+            volatile: false,
             writes,
             set_under: None,
             initial_is_read: false,
@@ -138,6 +139,8 @@ impl<'a> Lowering<'a> {
             };
             let from_field = declaration.address.as_ref().is_some_and(|at| at.to_uppercase().starts_with("%I"));
             self.bits.field_inputs.extend(from_field.then_some(variable));
+            self.bits.given.extend((!called && matches!(section, Section::Input | Section::InOut)).then_some(variable));
+            self.bits.exposed.extend((!fixed).then_some(variable));
             self.bits.constants.extend(declaration.constant.then_some(variable));
             self.bits.temporaries.extend((*section == Section::Temporary).then_some(variable));
             self.bits.marks_inputs |= from_field || (*section == Section::Input && !called);
@@ -173,19 +176,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn place(&mut self, address: String, slot: Slot) {
-        match (slot, self.names.addresses.get(&address)) {
-            (Slot::Bit(variable), _) => self.names.aliases.push((address.clone(), variable)),
+        let earlier = *self.names.addresses.entry(address.clone()).or_insert(slot);
+        for own in [earlier, slot] {
             // Either name can change what the other holds.
-            (Slot::Opaque(new), Some(&Slot::Opaque(old))) => {
-                [new, old].iter().for_each(|&index| self.opaques[index].writes.push(Value::Bit(Expr::FALSE)));
+            if let Slot::Opaque(index) = own {
+                self.opaques[index].volatile |= earlier != slot || address.starts_with("%I");
+                self.opaques[index].address = Some(address.clone());
             }
-            _ => {}
         }
-        if let Slot::Opaque(index) = slot {
-            self.opaques[index].writes.extend(address.starts_with("%I").then_some(Value::Bit(Expr::FALSE)));
-            self.opaques[index].address = Some(address.clone());
+        if let Slot::Bit(variable) = slot {
+            self.names.aliases.push((address.clone(), variable));
+            self.names.addresses.insert(address, slot);
         }
-        self.names.addresses.entry(address).or_insert(slot);
     }
 
     /// Makes a global known by its bare name, unless another list has that name too.

@@ -30,13 +30,22 @@ const BLOCKS: [(&str, Kind, &[&str], &str); 9] = [
 ];
 
 /// Standard blocks and functions that are not modelled, but are known to write nothing except their outputs.
+/// The code inside an EXECUTE box is dealt with apart from its call.
 const HARMLESS: &str = "ADD SUB MUL DIV MOD EXPT ABS SQRT LN LOG EXP SIN COS TAN ASIN ACOS ATAN TRUNC SHL SHR ROL ROR \
                         MIN MAX LIMIT MUX GT GE LT LE LEN LEFT RIGHT MID CONCAT INSERT DELETE REPLACE FIND SIZEOF TIME \
-                        CTUD RTC PID INTEGRAL DERIVATIVE HYSTERESIS RAMP SEMA BLINK";
+                        CTUD RTC PID INTEGRAL DERIVATIVE HYSTERESIS RAMP SEMA BLINK EXECUTE";
+
+/// What the standard conversions go between.
+const TYPES: &str = "BOOL BIT BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT REAL LREAL TIME LTIME \
+                     DATE TOD DT TIME_OF_DAY DATE_AND_TIME STRING WSTRING CHAR BCD ANY";
 
 pub(super) fn is_harmless(name: &str) -> bool {
     let name = bare_type(name);
-    name.contains("_TO_") || name.starts_with("TO_") || HARMLESS.split(' ').any(|known| known == name)
+    let elementary = |part: &str| TYPES.split(' ').any(|known| known == part);
+    let converts = name.split_once("TO_").is_some_and(|(from, to)| {
+        elementary(to) && (from.is_empty() || from.strip_suffix('_').is_some_and(elementary))
+    });
+    converts || HARMLESS.split(' ').any(|known| known == name)
 }
 
 /// Without the standard library's name, or a counter's integer type.

@@ -69,10 +69,7 @@ impl Lowering<'_> {
                 let declared: Vec<Path> = declared.map(|variable| Path::new(&variable.name, why.span)).collect();
                 self.clobber_mentioned(&declared, why);
             }
-            Statement::Clobber(Reach::Everything, why) => {
-                self.clobber(Slot::Instance(self.frame.scope), why);
-                self.clobber_globals(why);
-            }
+            Statement::Clobber(Reach::Everything, why) => self.clobber_all_in_reach(self.frame.scope, why),
         }
     }
 
@@ -155,19 +152,17 @@ impl Lowering<'_> {
     /// What a path stands for. Where that is not understood, it is an opaque variable that says why.
     pub(super) fn resolve(&mut self, path: &Path) -> (Slot, bool) {
         path.selectors.iter().flatten().for_each(|subscript| _ = self.value(subscript));
-        let message = match self.reach(path) {
+        let (owner, message) = match self.reach(path) {
             Some(found @ ((_, true) | (Slot::Opaque(_), _))) => return found,
-            Some((slot, false)) => {
-                let message = format!("`{}` is not a variable that is declared in this file", path.name);
-                // It may be a property, which runs code.
-                if matches!(slot, Slot::Instance(i) if self.instances[i].unit.is_some_and(|u| !u.methods_mention.is_empty()))
-                {
-                    self.clobber(slot, &Unsupported::new(format!("the property `{}`", path.name), path.span));
-                }
-                message
-            }
-            None => format!("`{}` is not declared", path.name),
+            Some((slot, false)) => (slot, format!("`{}` is not a variable that is declared in this file", path.name)),
+            None => (Slot::Instance(self.frame.scope), format!("`{}` is not declared", path.name)),
         };
+        // It may be a property, which runs code.
+        let unit = if let Slot::Instance(instance) = owner { self.instances[instance].unit } else { None };
+        let is_part = |word: &Path| path.name.split('.').any(|part| part.eq_ignore_ascii_case(&word.name));
+        if unit.is_some_and(|unit| unit.methods_mention.iter().any(is_part)) {
+            self.clobber(owner, &Unsupported::new(format!("the property `{}`", path.name), path.span));
+        }
         (Slot::Opaque(self.add_opaque(vec![path.name.clone()], &Unsupported { message, span: path.span })), false)
     }
 
@@ -206,6 +201,7 @@ impl Lowering<'_> {
             }
             (Slot::Bit(variable), _) if !self.bits.temporaries.contains(&variable) => {
                 let value = self.as_bit(value);
+                self.bits.raised.extend((value != Expr::FALSE).then_some(variable));
                 self.program.write_coil(self.guard(), variable, value, path.span);
             }
             (slot, true) => self.put(slot, value),
@@ -219,6 +215,7 @@ impl Lowering<'_> {
         match slot {
             Slot::Bit(variable) => {
                 let value = self.as_bit(value);
+                self.bits.raised.insert(variable);
                 self.program.assign_if(guard, variable, value);
             }
             Slot::Opaque(index) if !self.names.ambiguous.contains_key(&index) => {

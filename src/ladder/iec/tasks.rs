@@ -9,16 +9,29 @@ use super::model::{
 use super::scopes::Slot;
 use crate::ladder::{Expr, Node, Role, Var};
 
-/// What runs in a file that has no configuration, such as the export of one unit: whatever nothing else calls.
-pub(super) fn default_runs(project: &Project) -> Vec<Run> {
+/// Such as the program that draws a visualisation.
+pub(super) fn is_from_library(program: &Path) -> bool {
+    program.name.contains('.')
+}
+
+/// The names, in lower case, that another unit calls or has an instance of.
+fn used_units(project: &Project) -> FxHashSet<String> {
     let mut used = FxHashSet::default();
     for unit in &project.units {
         let mut names = Vec::new();
         called_in(&unit.body, &mut names);
         unit.actions.iter().for_each(|(_, body)| called_in(body, &mut names));
         names.extend(unit.variables.iter().map(|variable| variable.type_name.as_str()));
-        used.extend(names.into_iter().filter(|name| !name.eq_ignore_ascii_case(&unit.name)).map(str::to_lowercase));
+        // `Other.Action()` uses `Other`.
+        let units = names.into_iter().filter_map(|name| name.split('.').next());
+        used.extend(units.filter(|name| !name.eq_ignore_ascii_case(&unit.name)).map(str::to_lowercase));
     }
+    used
+}
+
+/// What runs in a file that has no configuration, such as the export of one unit: whatever nothing else calls.
+pub(super) fn default_runs(project: &Project) -> Vec<Run> {
+    let used = used_units(project);
     let run = |unit: &Unit| Run {
         instance: unit.name.clone(),
         task: Task::default(),
@@ -61,8 +74,7 @@ impl<'a> Lowering<'a> {
             let name = &run.call.callee.name;
             match self.units.get(&name.to_lowercase()) {
                 Some(&unit) => present.push((run, unit)),
-                // A library's own program, such as the one that draws a visualisation.
-                None if name.contains('.') => {}
+                None if is_from_library(&run.call.callee) => {}
                 None => self.clobber_globals(&Unsupported {
                     message: format!("the program {name} is run, but is not in this file"),
                     span: run.call.callee.span,
@@ -97,7 +109,13 @@ impl<'a> Lowering<'a> {
     /// Declares the globals and the programs' variables. A name that only one of them has needs no prefix.
     fn declare_roots(&mut self, runs: &[(&'a Run, &'a Unit)]) -> Vec<usize> {
         let lists = &self.project.globals;
-        let own = runs.iter().flat_map(|(_, unit)| &unit.variables).filter(|v| v.section != Section::External);
+        let used = used_units(self.project);
+        let is_called = |unit: &&Unit| {
+            let is_root = runs.iter().any(|(_, root)| root.name == unit.name);
+            unit.kind == UnitKind::Program && !is_root && used.contains(&unit.name.to_lowercase())
+        };
+        let programs = runs.iter().map(|&(_, unit)| unit).chain(self.project.units.iter().filter(is_called));
+        let own = programs.flat_map(|unit| &unit.variables).filter(|v| v.section != Section::External);
         for variable in lists.iter().flat_map(|list| &list.variables).chain(own) {
             *self.names.bare.entry(variable.name.to_lowercase()).or_default() += 1;
         }
@@ -132,6 +150,8 @@ impl<'a> Lowering<'a> {
         let mut users: FxHashMap<Var, &Task> = FxHashMap::default();
         let mut shared = Vec::new();
         for (run, range) in runs {
+            let first_in_task = runs.iter().map(|(other, _)| other).find(|other| other.task == run.task).unwrap_or(run);
+            self.program.in_task(range.clone(), first_in_task.call.callee.span);
             for assignment in &self.program.assignments()[range.clone()] {
                 let read = self.program.nodes(assignment).filter_map(|(_, node)| match node {
                     Node::Contact { variable, .. } => Some(variable),

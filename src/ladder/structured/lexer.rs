@@ -72,7 +72,9 @@ fn first_token(text: &str) -> (Option<Kind>, usize) {
         '(' if text.starts_with("(*") => closed(None, comment_length(text)),
         '{' => {
             let word = text[1..].trim_start().split(|c| !is_word(c)).next().unwrap_or_default().to_lowercase();
-            let harmless = ["attribute", "region", "endregion", "warning", "info", "text"].contains(&word.as_str());
+            let known = "attribute region endregion warning info text analysis flow noflow bp nobp";
+            let calls = text.split('}').next().is_some_and(|pragma| pragma.contains("call_after_"));
+            let harmless = !calls && known.split(' ').any(|known| known == word);
             closed(Some(Kind::Pragma).filter(|_| !harmless), through(if text.starts_with("{{") { "}}" } else { "}" }))
         }
         '\'' | '"' => {

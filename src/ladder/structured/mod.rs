@@ -19,6 +19,8 @@ pub(super) use parser::{Parser, mentioned};
 const UNITS: [(&str, UnitKind); 3] =
     [("PROGRAM", UnitKind::Program), ("FUNCTION_BLOCK", UnitKind::FunctionBlock), ("FUNCTION", UnitKind::Function)];
 
+const PARTS: [&str; 3] = ["ACTION", "METHOD", "PROPERTY"];
+
 const SECTIONS: [(&str, Section); 7] = [
     ("VAR", Section::Local),
     ("VAR_TEMP", Section::Temporary),
@@ -47,6 +49,10 @@ pub(super) fn read(source: &Source, options: &Options, limits: &Limits) -> Resul
     iec::lower(&project, source, options, limits)
 }
 
+fn end_of(keyword: Token) -> String {
+    format!("END_{}", keyword.text.to_uppercase())
+}
+
 impl<'a> Parser<'a> {
     fn project(&mut self) -> Parsed<Project> {
         // Only OpenPLC and Beremiz write a configuration, and they keep words and bits apart.
@@ -56,14 +62,20 @@ impl<'a> Parser<'a> {
             if let Some(&(keyword, kind)) = UNITS.iter().find(|(keyword, _)| first.is(keyword)) {
                 let unit = self.unit(keyword, kind)?;
                 project.units.push(unit);
+            } else if let Some(unit) = project.units.last_mut().filter(|_| first.is_any(&PARTS)) {
+                self.part(unit)?;
             } else if first.is("VAR_GLOBAL") {
                 self.globals(&mut project, "GVL")?;
             } else if first.is_any(&["TYPE", "INTERFACE"]) {
-                self.up_to(&format!("END_{}", first.text.to_uppercase()))?;
+                self.up_to(&end_of(first))?;
             } else if self.eat("CONFIGURATION") {
                 project.addresses_overlap = false;
                 self.configuration(&mut project)?;
             } else if first.kind == Kind::Pragma || first.is(";") {
+                // It may be about a method that follows the unit.
+                if let Some(unit) = project.units.last_mut().filter(|_| self.peek(1).is("METHOD")) {
+                    unit.methods_mention.extend(Path::mentioned(first.text, first.span));
+                }
                 self.next();
             } else {
                 return Err(self.expected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE or CONFIGURATION"));
@@ -81,6 +93,10 @@ impl<'a> Parser<'a> {
         };
         self.at += length + 1;
         Ok(&rest[..=length])
+    }
+
+    fn has(&self, word: &str) -> bool {
+        self.tokens[self.at..].iter().any(|token| token.is(word))
     }
 
     fn name(&mut self) -> Parsed<Token<'a>> {
@@ -110,16 +126,32 @@ impl<'a> Parser<'a> {
         let mut body = Parser::new(self.up_to(&format!("END_{keyword}"))?, self.limits);
         let mut code = Vec::new();
         while body.peek(0).kind != Kind::End {
-            let token = body.next();
-            if token.is_any(&["METHOD", "PROPERTY"]) && body.peek(0).kind == Kind::Word {
-                unit.methods_mention.extend(mentioned(body.up_to(&format!("END_{}", token.text.to_uppercase()))?));
+            let (first, second) = (body.peek(0), body.peek(1));
+            if first.kind == Kind::Pragma && second.is("METHOD") {
+                unit.methods_mention.extend(Path::mentioned(body.next().text, first.span));
+            } else if first.is_any(&PARTS) && second.kind == Kind::Word && body.has(&end_of(first)) {
+                body.part(&mut unit)?;
             } else {
-                code.push(token);
+                code.push(body.next());
             }
         }
         code.push(body.peek(0));
         unit.body.extend(Parser::new(&code, self.limits).body());
         Ok(unit)
+    }
+
+    /// Editors write an action, a method or a property inside its unit or after it.
+    fn part(&mut self, unit: &mut Unit) -> Parsed<()> {
+        let keyword = self.next();
+        let end = end_of(keyword);
+        if keyword.is("ACTION") {
+            let name = self.name()?.text.to_owned();
+            self.eat(":");
+            unit.actions.push((name, Parser::new(self.up_to(&end)?, self.limits).body()));
+        } else {
+            unit.methods_mention.extend(mentioned(self.up_to(&end)?));
+        }
+        Ok(())
     }
 
     /// Reads a block of declarations, if one follows.

@@ -239,7 +239,20 @@ impl<'a> Parser<'a> {
         let operator = self.peek(0);
         if !(operator.is_any(&["S", "R", "REF"]) && self.peek(1).is("=")) {
             self.expect(":=")?;
-            return Ok(Statement::Assign(path, self.expression()?));
+            // `q := r := a` writes from right to left.
+            let (mut targets, mut value) = (vec![path], self.expression()?);
+            while let (Expression::Variable(target), true) = (&value, self.peek(0).is(":=")) {
+                self.at += 1;
+                targets.push(target.clone());
+                value = self.expression()?;
+            }
+            let assign = |target: Path| {
+                let from = std::mem::replace(&mut value, Expression::Variable(target.clone()));
+                Statement::Assign(target, from)
+            };
+            let mut writes: Vec<Statement> = targets.into_iter().rev().map(assign).collect();
+            let always = Expression::Literal(Literal::Bit(true), first.span);
+            return Ok(if writes.len() == 1 { writes.remove(0) } else { Statement::If(vec![(always, writes)]) });
         }
         self.at += 2;
         let (start, value) = (self.at, self.expression()?);

@@ -79,7 +79,7 @@ fn assert_exports(program: &Program) {
     for seed in 0..3 {
         // Hidden variables may be renamed with a suffix, so only inputs differ from each other.
         let value = |of: &Program, variable, scan: u64| {
-            let super::Variable { name, role, .. } = &of[variable];
+            let super::program::Variable { name, role, .. } = &of[variable];
             let name = name
                 .bytes()
                 .filter(|_| *role == Role::Input)

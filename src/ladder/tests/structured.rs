@@ -56,6 +56,8 @@ fn statements_as_people_write_them() {
     for (body, values) in [
         ("q S= a; q R= b;", "01100"),
         ("q := a = b;", "10101"),
+        ("{analysis -33} q := r := a OR b;", "01010"),
+        ("Pick(); ACTION Pick: q := a; END_ACTION", "01000"),
         ("q := a OR b AND NOT a XOR TRUE;", "11101"),
         ("q := SEL(IN1 := b, G := a, IN0 := TRUE);", "10111"),
         ("IF NOT q THEN q := a; r := TRUE; ELSE q := NOT b; END_IF", "01100"),
@@ -83,6 +85,7 @@ fn what_is_not_understood_taints_what_it_may_write_and_no_more() {
         ("again: q := NOT q; IF a THEN JMP again; END_IF", "jump label"),
         ("n := ADR(q);", "ADR"),
         ("lib(flag := q);", "Vendor.Block"),
+        ("q := FALSE; ROUTE_TO_SIDING(flag := q);", "ROUTE_TO_SIDING"),
         ("lib(done => q);", "Vendor.Block"),
         ("q := lib.done;", "Vendor.Block"),
         ("t(IN := a, PT := pt); q := t.Q;", "preset"),
@@ -121,6 +124,74 @@ fn a_falling_edge_may_be_seen_in_the_first_scan() {
 fn an_input_that_is_written_is_still_an_input() {
     let program = program("PROGRAM p VAR a AT %IX0.0 : BOOL; q : BOOL; END_VAR q := a; a := FALSE; END_PROGRAM");
     assert_eq!(run(&program, "a.input,", "q"), "10");
+}
+
+#[test]
+fn a_command_that_the_program_clears_can_still_be_given() {
+    for (section, body) in [
+        ("VAR", "IF a THEN q := TRUE; a := FALSE; END_IF"),
+        ("VAR", "q := q OR a; a := FALSE;"),
+        ("VAR_INPUT", "q := q OR a; a := a AND q;"),
+        ("VAR_IN_OUT", "q := q OR a; a := a AND q;"),
+    ] {
+        let program =
+            program(&format!("PROGRAM p {section} a : BOOL; END_VAR VAR q : BOOL; END_VAR {body} END_PROGRAM"));
+        assert_eq!(run(&program, ",a.input,", "q"), "011", "{section} {body}");
+    }
+}
+
+#[test]
+fn code_that_runs_without_being_in_sight_taints() {
+    let block = "FUNCTION_BLOCK b VAR_OUTPUT q : BOOL; END_VAR";
+    for (units, body, cause) in [
+        ("", "q := FALSE; Missing();", "Missing"),
+        (&format!("{block} END_FUNCTION_BLOCK"), "g := FALSE; x.Missing(); q := g;", "x.Missing"),
+        (&format!("{block} METHOD FB_init q := TRUE; END_METHOD END_FUNCTION_BLOCK"), "q := x.q;", "at the start"),
+        (
+            &format!("{block} END_FUNCTION_BLOCK {{attribute 'call_after_init'}} METHOD m q := TRUE; END_METHOD"),
+            "q := x.q;",
+            "at the start",
+        ),
+        ("", "q := FALSE; Lamp := TRUE; PROPERTY Lamp : BOOL q := Lamp; END_PROPERTY", "property"),
+        ("", "%QX0.0 := FALSE; alias := TRUE; q := %QX0.0;", "alias"),
+        ("", "alias := TRUE; q := %QX0.0;", "alias"),
+        ("", "q := %IX2.0; %IB2 := 0;", "%IB2"),
+        ("", "INITIAL_STEP s: Pick(N); END_STEP ACTION Pick: q := TRUE; END_ACTION", "SFC"),
+    ] {
+        let program = program(&format!(
+            "VAR_GLOBAL g : BOOL; END_VAR {units}
+             PROGRAM p VAR q : BOOL; x : b; alias AT %QX0.0 : Lamp; END_VAR {body} END_PROGRAM"
+        ));
+        assert!(doubts(&program, "p.q").contains(cause), "{body}: {}", doubts(&program, "p.q"));
+    }
+}
+
+#[test]
+fn only_the_program_that_runs_is_proved() {
+    let text = "PROGRAM spare VAR q : BOOL; END_VAR q := FALSE; END_PROGRAM
+                CONFIGURATION c PROGRAM first : main; END_CONFIGURATION";
+    assert!(refusal(text).contains("main is run, but is not in this file"));
+}
+
+#[test]
+fn a_name_that_a_called_program_has_too_needs_its_prefix() {
+    let program = program(
+        "PROGRAM one VAR q : BOOL; END_VAR q := FALSE; two(); END_PROGRAM
+         PROGRAM two VAR q : BOOL; END_VAR q := TRUE; END_PROGRAM",
+    );
+    assert_eq!(program.find("q"), None);
+    assert_eq!([run(&program, "", "one.q"), run(&program, "", "two.q")], ["0", "1"]);
+}
+
+#[test]
+fn tasks_do_not_keep_step() {
+    let program = program(
+        "PROGRAM p VAR q, r : BOOL; END_VAR q := %IX0.0; r := q; END_PROGRAM
+         CONFIGURATION c TASK fast(INTERVAL := T#1ms); TASK slow(INTERVAL := T#1s);
+         PROGRAM one WITH fast : p; PROGRAM two WITH slow : p; END_CONFIGURATION",
+    );
+    let allowed = |names: [&str; 2]| program.within_one_task(|| names.map(|n| program.find(n).unwrap()).into()).is_ok();
+    assert!(allowed(["two.q", "two.r"]) && !allowed(["one.q", "two.r"]));
 }
 
 #[test]

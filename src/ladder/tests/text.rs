@@ -104,3 +104,8 @@ fn an_input_can_be_driven_from_before_the_first_rung() {
     });
     assert_eq!((program[a].role, run(&program, ",,", "q")), (Role::Coil, "101".into()));
 }
+
+#[test]
+fn a_hash_that_may_be_meant_as_a_comment_is_pointed_out() {
+    assert_eq!(super::warnings(&program("Q = A\n# signals\nR = Q\n  # B\n")), ["contact-undriven signals"]);
+}

@@ -11,6 +11,7 @@ LADDER CONTENTS
     PURPOSE "a 6" pipe, says Sécret"
     NOTES "Sécret wrote:
     CELL (01,01) IS COIL ""GO"" WITH NO LINKS
+    END OF THE NOTE
     and signed it Sécret"
     CELL (01,01) IS NORMALLY_OPEN "GO" WITH TOP BOTTOM LINKS
     CELL (01,02) IS COIL "5(A).JS" WITH LEFT LINKS
@@ -82,7 +83,7 @@ fn a_timer_of_unknown_length_is_never_exact() {
 fn rungs_keep_their_numbers_and_places() {
     let program = program(SAMPLE);
     let rung = program.contacts()[1].rung.as_ref().unwrap();
-    assert_eq!((rung.number.as_str(), rung.location.to_string().as_str()), ("8", "test:17:5"));
+    assert_eq!((rung.number.as_str(), rung.location.to_string().as_str()), ("8", "test:18:5"));
     assert_eq!(warnings(&program), ["contact-undriven SPARE"]);
 }
 
@@ -112,8 +113,22 @@ fn nothing_is_skipped() {
     assert!(doubts(&program(&changed("2.0s", "2,0s")), "LATE").contains("not understood"));
     assert!(doubts(&program(&changed("2.0s", "2.0s MODE = OFF")), "LATE").contains("not understood"));
     assert!(doubts(&program(&changed("\"BOOTED\"", "\"5(A).JR\"")), "LATE").contains("not understood"));
+    let lost = changed("    CELL (01,01) IS NORMALLY_OPEN \"GO\" WITH TOP BOTTOM LINKS\n", "");
+    assert!(doubts(&program(&lost), "LATE").contains("missing"));
+    let other = changed("END HOUSINGS", "SLOW TIMERS\nTIMER 1 = TRIGGER \"X\"\nOUTPUT \"SPARE\"\nEND SLOW TIMERS");
+    assert!(doubts(&program(&other), "LATE").contains("not understood"));
     assert!(refusal(&changed("  END RUNG 7\n", "")).contains("END RUNG"));
     assert!(refusal(&changed("(02,02)", "(02,01)")).contains("two cells"));
     assert!(refusal(&changed("TOP LEFT LINKS", "RIGHT LINKS")).contains("expected `CELL"));
     assert!(refusal(&SAMPLE[..SAMPLE.find("HOUSINGS").unwrap()]).contains("incomplete"));
+}
+
+#[test]
+fn an_output_keeps_its_initial_state_wherever_its_line_is_wrapped() {
+    let words = ["OUTPUT 1 =", "LONG", "\"LATE\"", "INITIAL", "STATE", "1"];
+    for at in 1..words.len() {
+        let entry = format!("{}\n{}\nEND HOUSINGS", words[..at].join(" "), words[at..].join(" "));
+        let program = program(&SAMPLE.replace("END HOUSINGS", &entry));
+        assert_eq!(program[program.find("LATE").unwrap()].initial, Some(true), "{entry}");
+    }
 }

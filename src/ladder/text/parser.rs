@@ -21,6 +21,7 @@ pub fn read(source: &Source, options: &Options, limits: &Limits) -> Result<Progr
         inputs: FxHashMap::default(),
         initialised: FxHashMap::default(),
         shared_timers: FxHashMap::default(),
+        like_comments: FxHashSet::default(),
         problems: Problems::default(),
     };
     while parser.peek(0).kind != Kind::End && parser.problems.0.len() < MOST_PROBLEMS {
@@ -32,6 +33,7 @@ pub fn read(source: &Source, options: &Options, limits: &Limits) -> Result<Progr
     }
     if parser.problems.0.is_empty() {
         parser.check_names();
+        parser.program.warn_of_undriven(|name| parser.inputs.is_empty() && parser.like_comments.contains(&name));
     }
     parser.problems.or(parser.program)
 }
@@ -47,6 +49,8 @@ struct Parser<'a> {
     inputs: FxHashMap<Var, Span>,
     initialised: FxHashMap<Var, Span>,
     shared_timers: FxHashMap<Var, Timer>,
+    /// Names that follow a `#` in the first column, which is an OR but may be meant as a comment.
+    like_comments: FxHashSet<Var>,
     problems: Problems,
 }
 
@@ -290,8 +294,14 @@ impl<'a> Parser<'a> {
         const LEVELS: [Kind; 5] = [Kind::Equivalent, Kind::Implies, Kind::Or, Kind::Xor, Kind::And];
         let mut left = self.operand(depth)?;
         while let Some(found) = (level..LEVELS.len()).find(|&found| LEVELS[found] == self.peek(0).kind) {
-            let operator = self.next().kind;
+            let Token { kind: operator, span, .. } = self.next();
+            let text = self.program.source().text();
+            let like_comment = text[span.range()] == *"#" && text[..span.range().start].ends_with('\n');
+            let first_contact = self.program.contacts().len();
             let mut right = self.operators(found + 1, depth)?;
+            if let (true, [contact]) = (like_comment, &self.program.contacts()[first_contact..]) {
+                self.like_comments.insert(contact.variable);
+            }
             // `a -> b -> c` is `a -> (b -> c)`, which is `a & b -> c`.
             while operator == Kind::Implies && self.eat(operator) {
                 left = self.program.and(left, right);

@@ -78,9 +78,16 @@ pub(super) fn build(program: &mut Program, rung: &Rung) -> Result<(), Problem> {
     let mut outputs: FxHashMap<(u32, u32), Expr> = FxHashMap::default();
     let (mut coils, mut doubts) = (Vec::new(), Vec::new());
     for joined in cells.chunk_by(|above, below| above.joins(below)) {
-        let mut node = Expr::constant(joined[0].column == 1);
+        let (mut node, mut dangling) = (Expr::constant(joined[0].column == 1), None);
         for cell in joined.iter().filter(|cell| cell.left) {
-            node = program.or(node, outputs.get(&(cell.column - 1, cell.row)).copied().unwrap_or(Expr::FALSE));
+            match outputs.get(&(cell.column - 1, cell.row)) {
+                Some(&power) => node = program.or(node, power),
+                None => dangling = Some(cell),
+            }
+        }
+        // A lost line would otherwise leave a coil that never picks, of which anything can be proved.
+        if let Some(cell) = dangling.filter(|_| node == Expr::FALSE) {
+            node = program.unknown(problem(cell.span, "this cell is linked to one on its left that is missing".into()));
         }
         for cell in joined {
             let kind = cell.kind.text.to_uppercase();

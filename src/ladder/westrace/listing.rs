@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::Cell;
-use super::lines::{Line, Token, lines, span_of};
+use super::lines::{Line, Token, entry, lines, span_of};
 use crate::ladder::parse_duration;
 use crate::source::Span;
 
@@ -83,7 +83,7 @@ impl<'a> Listing<'a> {
         let lines = lines(text);
         let mut listing = Self::default();
         let (mut rest, mut in_ladder, mut has_ladder) = (&lines[..], false, false);
-        while let [line, later @ ..] = rest {
+        while let from_here @ [line, later @ ..] = rest {
             rest = later;
             if line.is("LADDER CONTENTS") || line.is("END LADDER") {
                 (in_ladder, has_ladder) = (line.is("LADDER CONTENTS"), true);
@@ -99,8 +99,13 @@ impl<'a> Listing<'a> {
                 rest = later.get(length + 1..).unwrap_or_default();
             } else if in_ladder {
                 listing.errors.push((line.span(), "this line of the ladder is not understood"));
-            } else if has_ladder {
-                listing.set_up_line(line, later.first());
+            } else if line.starts_with("TIMER") || line.starts_with("LATCH") {
+                // Its section is not one of those known, so neither is its meaning.
+                let names = entry(from_here).into_iter().filter(|token| token.quoted);
+                names.for_each(|name| listing.declare(name, line.0[0].span, Declared::NotUnderstood));
+                listing.shown.push(line.0[0].span);
+            } else {
+                listing.set_up_line(line, &entry(from_here));
             }
         }
         let closes = |line: &Line| line.starts_with("END") && line.0.get(1).is_some_and(|name| name.quoted);
@@ -181,19 +186,20 @@ impl<'a> Listing<'a> {
         }
     }
 
-    fn set_up_line(&mut self, line: &Line<'a>, next: Option<&Line<'a>>) {
+    fn set_up_line(&mut self, line: &Line<'a>, entry: &[Token<'a>]) {
         let (is_input, is_output) = (line.starts_with("INPUT"), line.starts_with("OUTPUT"));
         let numbered = line.0.get(1).is_some_and(|number| number.text.parse::<u32>().is_ok());
-        let Some(place) = line.0.iter().position(|token| token.quoted).filter(|_| numbered && (is_input || is_output))
+        // A quoted text on a later line is a name only if a state follows it.
+        let state = after(entry, "STATE");
+        let tokens = if state.is_some() { entry } else { &line.0 };
+        let Some(place) = tokens.iter().position(|token| token.quoted).filter(|_| numbered && (is_input || is_output))
         else {
             return self.set_up.extend(line.0.iter().filter(|token| token.quoted).map(|token| token.text));
         };
-        let continued = next.filter(|next| next.starts_with("INITIAL STATE")).map_or(&[][..], |next| &next.0);
-        let state = after(&line.0, "STATE").or(after(continued, "STATE"));
         let initial = state.map_or(Some(false), |state| state.text.parse::<u8>().ok().map(|state| state != 0));
-        let span = span_of(&line.0[..=place]);
+        let span = span_of(&tokens[..=place]);
         self.shown.push(span);
-        self.declare(line.0[place], span, if is_input { Declared::Input } else { Declared::Output { initial } });
+        self.declare(tokens[place], span, if is_input { Declared::Input } else { Declared::Output { initial } });
     }
 }
 
