@@ -128,7 +128,7 @@ impl Rows {
         Self { width, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, row: impl ExactSizeIterator<Item = Word>, doubt: Option<Symbol>) {
         assert_eq!(row.len(), self.width, "a row has one value for each column");
         self.words.extend(row);

@@ -58,6 +58,8 @@ impl Run<'_, '_> {
         };
         // Each answer is the targets, and then the key.
         let (mut set, mut row) = (RowSet::new(targets.len() + gathering.key.len()), Vec::new());
+        // Where distinct answers are counted, `add` sees only those that make the count unknown.
+        let (only_counts, mut counted) = (gathering.is_distinct && *function == Function::Count, 0);
         for (plan, own) in &gathering.plans {
             let key: Vec<Operand> = gathering
                 .key
@@ -65,6 +67,10 @@ impl Run<'_, '_> {
                 .map(|&v| if own.contains(&v) { Operand::Variable(v) } else { Operand::Constant(ABSENT) })
                 .collect();
             stopped(self.run(plan, slots, None, &mut |slots, doubt| {
+                if only_counts && doubt.is_none() && !own.iter().any(|&variable| slots[variable].is_unknown()) {
+                    counted += 1;
+                    return Ok(());
+                }
                 row.clear();
                 for target in targets {
                     row.push(self.evaluate(target, slots)?);
@@ -83,6 +89,9 @@ impl Run<'_, '_> {
             Function::Count | Function::Sum => {
                 (0..set.rows.count).try_for_each(|row| add(set.rows.row(row), set.rows.doubt(row)))?
             }
+        }
+        if only_counts && sum.is_ok() {
+            sum = Ok(Number::from_integer(counted).ok_or_else(|| self.too_many())?);
         }
         Ok(Some((sum.map_or_else(Value::Unknown, Value::Number).into(), None)))
     }

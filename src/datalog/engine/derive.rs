@@ -9,26 +9,26 @@ use crate::datalog::syntax::{Literal, Term, variables_in};
 use crate::source::{Limit, Problem};
 
 /// About this many rows fit in a processor's nearest caches.
-const BATCH: usize = 4096;
+const BATCH: usize = 8192;
 
 /// One way in which a round can derive something new.
-struct Variant<'a> {
+pub(super) struct Variant<'a> {
     member: usize,
-    clause: usize,
-    conjunction: &'a [Literal],
+    pub clause: usize,
+    pub conjunction: &'a [Literal],
     /// The recursive atom that reads only what the last round added. `None` where there is no recursive atom.
     newest: Option<usize>,
     plan: Plan<'a>,
 }
 
 /// A stratum on its way to a fixed point.
-struct Deriving<'a> {
-    stratum: usize,
+pub(super) struct Deriving<'a> {
+    pub stratum: usize,
     /// By member: the rows so far, some of which its table has yet to take.
-    sets: Vec<RowSet>,
-    steps: Vec<Variant<'a>>,
-    watch: Watch,
-    rows: usize,
+    pub sets: Vec<RowSet>,
+    pub steps: Vec<Variant<'a>>,
+    pub watch: Watch,
+    pub rows: usize,
 }
 
 impl<'a> Store<'a> {
@@ -53,6 +53,7 @@ impl<'a> Store<'a> {
         } else {
             members.iter().for_each(|member| self.tables[*member] = Some(Table::new(empty(member).rows)));
             match self.pivot(&deriving) {
+                Some(column) if self.close(&mut deriving, column)? => {}
                 Some(column) => self.recur_in_batches(&mut deriving, column)?,
                 None => self.recur(&mut deriving)?,
             }
@@ -71,7 +72,7 @@ impl<'a> Store<'a> {
             if !grown {
                 break;
             }
-            deriving.watch.after_round(self, depth, deriving.rows)?;
+            deriving.watch.after_round(self, depth, deriving.sets.iter().map(|set| set.rows.count).sum())?;
             let done = self.table(members[0]).rounds();
             for variant in &mut deriving.steps {
                 // The tables grow, and with them the best order changes.
@@ -113,14 +114,14 @@ impl<'a> Store<'a> {
                 .by_ref()
                 .take(at_once)
                 .flatten()
-                .for_each(|&row| deriving.sets[0].insert(starts.row(row), starts.doubt(row)));
+                .for_each(|&row| _ = deriving.sets[0].insert(starts.row(row), starts.doubt(row)));
             self.recur(deriving)?;
             at_once = (at_once * BATCH / deriving.sets[0].rows.count).clamp(1, at_once * 2);
         }
         Ok(())
     }
 
-    fn apply(
+    pub(super) fn apply(
         &self,
         variant: &Variant,
         round: usize,
@@ -158,7 +159,7 @@ impl<'a> Store<'a> {
         variants
     }
 
-    fn replan(&self, stratum: usize, variant: &mut Variant<'a>) {
+    pub(super) fn replan(&self, stratum: usize, variant: &mut Variant<'a>) {
         let planner = Planner { store: self, clause: &self.program.clauses[variant.clause] };
         let window = |place| match variant.newest {
             Some(newest) if place == newest => Window::Last,

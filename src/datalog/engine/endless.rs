@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Store;
+use super::table::Table;
 use crate::datalog::Value;
 use crate::datalog::syntax::{Comparison, Goal, Literal, Operator, Shape, Term, variables_in};
 use crate::datalog::value::Word;
@@ -58,8 +59,12 @@ impl Watch {
         watch
     }
 
-    /// `round` counts from the start of a batch, and `size` is the number of rows so far.
-    pub fn after_round(&mut self, store: &Store, round: usize, size: usize) -> Result<(), Box<Problem>> {
+    pub fn invents_numbers(&self) -> bool {
+        self.inventor.is_some()
+    }
+
+    /// `round` and `size`, the number of rows, count from the start of a batch.
+    pub fn after_round(&mut self, store: &mut Store, round: usize, size: usize) -> Result<(), Box<Problem>> {
         let Some(inventor) = self.inventor else { return Ok(()) };
         let mut example = None;
         if !self.bounded && (round >= self.round || size >= self.size) {
@@ -70,6 +75,9 @@ impl Watch {
                 newest.clone().step_by(newest.len().div_ceil(SAMPLES).max(1)).map(move |row| (member, row))
             });
             example = samples.find_map(|newest| cycle(store, newest).transpose()).transpose()?;
+            for &member in &store.program.strata[self.stratum] {
+                store.tables[member].iter_mut().for_each(Table::drop_indexes);
+            }
         }
         if example.is_none() && round < MOST_ROUNDS {
             return Ok(());

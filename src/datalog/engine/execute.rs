@@ -60,8 +60,15 @@ impl Run<'_, '_> {
         let head: Vec<Operand> = self.clause.head[..set.rows.width].iter().map(Operand::of).collect();
         let mut row = vec![Word::default(); head.len()];
         let mut sink = |slots: &mut [Word], doubt| {
-            row.iter_mut().zip(&head).for_each(|(word, operand)| *word = operand.get(slots));
-            set.insert(&row, doubt);
+            // The usual widths get code of their own, with no loops in it.
+            match head[..] {
+                [a, b] => set.insert(&[a.get(slots), b.get(slots)], doubt),
+                [a, b, c] => set.insert(&[a.get(slots), b.get(slots), c.get(slots)], doubt),
+                _ => {
+                    row.iter_mut().zip(&head).for_each(|(word, operand)| *word = operand.get(slots));
+                    set.insert(&row, doubt)
+                }
+            };
             if set.rows.count > most { Err(self.too_many().into()) } else { Ok(()) }
         };
         stopped(plans.iter().try_for_each(|plan| self.run(plan, slots, None, &mut sink))).map(drop)
@@ -108,7 +115,31 @@ impl Run<'_, '_> {
         truth.map_or(Ok(()), |own| self.run(rest, slots, doubt.or(own), sink))
     }
 
-    fn scan(&self, mut join: Join, slots: &mut [Word], sink: &mut Sink) -> Flow {
+    /// Most of a recursion is spent looking up one known value in a table that has no doubt in it.
+    #[inline(always)]
+    fn scan(&self, join: Join, slots: &mut [Word], sink: &mut Sink) -> Flow {
+        let Join { access, rest, doubt, .. } = join;
+        let table = self.store.table(access.relation);
+        if let ([(column, operand)], [], Window::All, false) =
+            (&access.given[..], &access.repeats[..], access.window, access.once)
+            && let (key, index) = (operand.get(slots), table.index(1 << column))
+            && !key.is_unknown()
+            && table.rows.doubts.is_empty()
+            && index.patterns[..] == [1 << column]
+        {
+            for row in index.rows(1 << column, [key].into_iter()).map(|number| table.rows.row(number)) {
+                if row[*column] == key {
+                    access.binds.iter().for_each(|&(column, variable)| slots[variable] = row[column]);
+                    if rest.is_empty() { sink(slots, doubt) } else { self.run(rest, slots, doubt, sink) }?;
+                }
+            }
+            return Ok(());
+        }
+        self.scan_any(join, slots, sink)
+    }
+
+    #[inline(never)]
+    fn scan_any(&self, mut join: Join, slots: &mut [Word], sink: &mut Sink) -> Flow {
         let Access { relation, window, given, .. } = join.access;
         let table = self.store.table(*relation);
         let range = match window {
@@ -135,6 +166,7 @@ impl Run<'_, '_> {
         self.finish(&join, slots, sink)
     }
 
+    #[inline(always)]
     fn join(
         &self,
         join: &mut Join,
@@ -151,6 +183,8 @@ impl Run<'_, '_> {
             let own = rows.doubt(number).or(own);
             if join.rest.is_empty() && !join.access.once {
                 sink(slots, join.doubt.or(own))?;
+            } else if let (Some((Step::Scan(access), rest)), false) = (join.rest.split_first(), join.access.once) {
+                self.scan(Join { access, rest, doubt: join.doubt.or(own), best: None }, slots, sink)?;
             } else if !join.access.once {
                 self.run(join.rest, slots, join.doubt.or(own), sink)?;
             } else if own.is_none() || join.best.is_none() {

@@ -2,6 +2,7 @@
 
 mod aggregate;
 mod arithmetic;
+mod closure;
 mod derive;
 mod endless;
 mod execute;

@@ -79,7 +79,7 @@ impl<'a> Store<'a> {
         let fetched = if self.tables[predicate].is_none() { Some(self.fetch(predicate)?) } else { None };
         let rows = fetched.as_ref().unwrap_or_else(|| &self.table(predicate).rows);
         let mut set = RowSet::new(rows.width);
-        (0..rows.count).for_each(|row| set.insert(rows.row(row), rows.doubt(row)));
+        (0..rows.count).for_each(|row| _ = set.insert(rows.row(row), rows.doubt(row)));
         Ok(set.rows)
     }
 

@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::datalog::value::Word;
@@ -71,7 +70,7 @@ impl Index {
     }
 
     /// The rows that may have these values in the pattern's columns, the newest first.
-    #[inline]
+    #[inline(always)]
     pub fn rows(&self, pattern: Columns, values: impl Iterator<Item = Word>) -> Chain<'_> {
         Chain { older: &self.older, row: self.newest.get(&hash(pattern, values)).copied().unwrap_or(NO_ROW) }
     }
@@ -119,6 +118,11 @@ impl Table {
         }
     }
 
+    /// An index that is kept has to follow every new row.
+    pub fn drop_indexes(&mut self) {
+        self.indexes.take();
+    }
+
     /// About how many rows match given values in these columns.
     pub fn matches(&self, given: Columns) -> f64 {
         let distinct = |column: usize| {
@@ -151,6 +155,11 @@ impl Table {
         candidates.find(|&candidate| self.rows.row(candidate) == row)
     }
 
+    /// For a table that has no index yet.
+    pub fn end_round(&mut self) {
+        self.rounds.push(self.rows.count as u32);
+    }
+
     /// Ends a round by taking what is new in the set, and tells whether there was anything.
     pub fn take_from(&mut self, set: &mut RowSet) -> bool {
         let before = self.rows.count;
@@ -163,7 +172,7 @@ impl Table {
             }
         }
         set.taken = set.rows.count;
-        self.rounds.push(self.rows.count as u32);
+        self.end_round();
         self.distinct.fill(OnceCell::new());
         let mut place = &mut self.indexes;
         while let Some(index) = place.get_mut() {
@@ -197,24 +206,29 @@ impl RowSet {
         (self.rows.count, self.taken) = (0, 0);
     }
 
-    #[inline]
-    pub fn insert(&mut self, row: &[Word], doubt: Option<Symbol>) {
+    /// Gives the row's number.
+    #[inline(always)]
+    pub fn insert(&mut self, row: &[Word], doubt: Option<Symbol>) -> usize {
         let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
         let short = hash(0, row.iter().copied()) as u32;
-        let is_same = |&(other, number): &(u32, u32)| other == short && self.rows.row(number as usize) == row;
-        match self.members.entry(spread(short), is_same, |&(short, _)| spread(short)) {
-            Entry::Vacant(entry) => {
-                entry.insert((short, self.rows.count as u32));
+        let is_same = |&(other, number): &(u32, u32)| {
+            other == short && self.rows.words[number as usize * row.len()..][..row.len()] == *row
+        };
+        match self.members.find(spread(short), is_same) {
+            None => {
+                self.members.insert_unique(spread(short), (short, self.rows.count as u32), |&(short, _)| spread(short));
                 self.rows.add(row.iter().copied(), doubt);
+                self.rows.count - 1
             }
-            Entry::Occupied(entry) => {
-                let number = entry.get().1 as usize;
+            Some(&(_, number)) => {
+                let number = number as usize;
                 if doubt.is_none()
                     && self.rows.doubts.get_mut(number).and_then(Option::take).is_some()
                     && number < self.taken
                 {
                     self.settled.push(number);
                 }
+                number
             }
         }
     }

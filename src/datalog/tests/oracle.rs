@@ -289,3 +289,33 @@ fn the_engine_agrees_with_the_naive_evaluator() {
 fn certain_rows_hold_and_absent_rows_fail_however_the_unknowns_turn_out() {
     compare(1000..1250, 12, 3);
 }
+
+#[test]
+fn every_way_to_write_reachability_gives_the_same_rows_and_explains_them() {
+    for seed in 0..60 {
+        let mut random = Rng::with_seed(seed);
+        let edges: Vec<_> = (0..14).map(|_| ([random.i32(0..9), random.i32(0..9)], random.u8(..30) == 0)).collect();
+        let row = |edge: [i32; 2]| edge.map(|end| Value::Number(end.into())).to_vec();
+        let facts = Facts(edges.iter().map(|&(edge, doubtful)| ("b", row(edge), doubtful)).collect());
+        let [certain, possible] = [false, true].map(|with_doubtful| {
+            let usable = edges.iter().filter(|(_, doubtful)| with_doubtful || !doubtful);
+            let mut pairs: BTreeSet<[i32; 2]> = usable.map(|(edge, _)| *edge).collect();
+            for (via, from, to) in (0..729).map(|n| (n / 81, n / 9 % 9, n % 9)) {
+                pairs.extend((pairs.contains(&[from, via]) && pairs.contains(&[via, to])).then_some([from, to]));
+            }
+            pairs
+        });
+        for step in ["p(A, B), b(B, C)", "b(A, B), p(B, C)", "p(A, B), p(B, C)", "p(A, B), b(B, C), A != B"] {
+            let library = vec![Source::new("pairs.dl", format!("p(A, B) :- b(A, B).\np(A, C) :- {step}."))];
+            let program = load(&Sources { library, ..own("%| rule: Pair\n%| id: pair\nq(A, B) :- p(A, B).") });
+            let mut evaluation = Evaluation::new(&program, &facts, &Limits::default());
+            let rows = evaluation.relation("p").unwrap().unwrap().rows;
+            let pair = |answer: &Answer| [0, 1].map(|column| whole(answer.values[column]).unwrap());
+            assert_eq!(rows.iter().map(pair).collect::<BTreeSet<_>>(), possible, "{step}, seed {seed}");
+            let sure: BTreeSet<_> = rows.iter().filter(|answer| answer.doubt.is_none()).map(pair).collect();
+            assert_eq!(sure, certain, "{step}, seed {seed}");
+            let findings = evaluation.check("pair", true).unwrap().findings;
+            assert_eq!(findings.iter().filter(|finding| finding.why.is_some()).count(), certain.len());
+        }
+    }
+}
