@@ -21,12 +21,22 @@ pub fn equal(one: Word, other: Word) -> Truth {
 }
 
 impl Run<'_, '_> {
+    #[inline(always)]
     pub fn evaluate(&self, term: &Term, slots: &[Word]) -> Result<Word, Box<Problem>> {
-        let (operator, operands) = match &term.shape {
-            Shape::Variable(variable) => return Ok(slots[*variable]),
-            Shape::Constant(constant) => return Ok(constant.value.into()),
-            Shape::Apply(operator, operands) => (operator, operands),
-        };
+        match &term.shape {
+            Shape::Variable(variable) => Ok(slots[*variable]),
+            Shape::Constant(constant) => Ok(constant.value.into()),
+            Shape::Apply(operator, operands) => self.calculate(*operator, operands, term.span, slots),
+        }
+    }
+
+    fn calculate(
+        &self,
+        operator: Operator,
+        operands: &[Term],
+        span: Span,
+        slots: &[Word],
+    ) -> Result<Word, Box<Problem>> {
         let mut numbers = [Number::ZERO; 2];
         for (number, operand) in numbers.iter_mut().zip(operands) {
             match self.number(self.evaluate(operand, slots)?) {
@@ -40,7 +50,7 @@ impl Run<'_, '_> {
             Operator::Subtract => a.plus(b.negated()),
             Operator::Multiply => a.times(b),
             Operator::Divide if b == Number::ZERO => {
-                return Ok(Value::unknown(&format!("`{}` divides by zero", self.clause.text(term.span))).into());
+                return Ok(Value::unknown(&format!("`{}` divides by zero", self.clause.text(span))).into());
             }
             Operator::Divide => a.divided_by(b),
             Operator::Negate => Some(a.negated()),
@@ -51,7 +61,7 @@ impl Run<'_, '_> {
             Operator::Ceil => a.negated().floor().map(Number::negated),
             Operator::Round => a.round(),
         };
-        result.map(|number| Value::Number(number).into()).ok_or_else(|| self.overflow(term.span))
+        result.map(|number| Value::Number(number).into()).ok_or_else(|| self.overflow(span))
     }
 
     pub fn overflow(&self, span: Span) -> Box<Problem> {
@@ -59,12 +69,18 @@ impl Run<'_, '_> {
     }
 
     /// The number, or why there is none.
+    #[inline(always)]
     pub fn number(&self, word: Word) -> Result<Number, Symbol> {
         match word.value() {
             Value::Number(number) => Ok(number),
             Value::Unknown(reason) => Err(reason),
-            other => Err(Symbol::new(&format!("`{}` is not a number", other.show(self.store.host)))),
+            other => Err(self.not_a_number(other)),
         }
+    }
+
+    #[cold]
+    fn not_a_number(&self, value: Value) -> Symbol {
+        Symbol::new(&format!("`{}` is not a number", value.show(self.store.host)))
     }
 
     /// The order of two values, or why they have none.
