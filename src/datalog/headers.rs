@@ -167,19 +167,20 @@ impl Headers<'_, '_> {
         let mut text = |key| {
             let mut variables = Variables::new();
             let template = self.template(get(key)?, &mut variables);
-            if let Some((name, _)) = variables.first().filter(|_| key != "help") {
+            if let Some((name, _)) = variables.first().filter(|_| !["message", "help"].contains(&key)) {
                 let problem =
                     get(key)?.problem(format!("`{key}:` is about the whole rule, so it cannot hold {{{name}}}"));
                 self.loader.problems.push(problem);
             }
             Some(template.fill(|variable| format!("{{{}}}", variables[variable].0)))
         };
-        let [title, help, why, source] = ["rule", "help", "why", "source"].map(&mut text);
+        let [title, message, help, why, source] = ["rule", "message", "help", "why", "source"].map(&mut text);
         Header {
             id: id.to_string(),
             title: title.unwrap_or_default(),
             pack: self.loader.pack(unit),
             severity: self.severity(get("severity")).unwrap_or_default(),
+            message,
             help,
             why,
             source,

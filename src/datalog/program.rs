@@ -34,7 +34,8 @@ pub struct Header {
     /// `None` in the user's own files.
     pub pack: Option<String>,
     pub severity: Severity,
-    /// May hold `{X}`.
+    /// This and `help` may hold `{X}`.
+    pub message: Option<String>,
     pub help: Option<String>,
     pub why: Option<String>,
     pub source: Option<String>,

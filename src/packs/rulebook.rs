@@ -173,8 +173,8 @@ impl Rulebook {
 
 /// A rule as a report describes it.
 pub fn described(header: &Header) -> Rule {
-    let Header { id, title, pack, severity, why, help, source, .. } = header.clone();
-    Rule { id, title, pack, severity, why, help, source }
+    let Header { id, title, pack, severity, why, message, help, source, .. } = header.clone();
+    Rule { id, title, pack, severity, why, message, help, source }
 }
 
 fn chosen_packs(selection: &Selection, default_packs: &[&str]) -> Result<Vec<&'static str>, Problems> {

@@ -23,7 +23,7 @@ pub struct Entry<'a> {
     pub objects: Vec<&'a Arc<Object>>,
     /// The places that bear on it besides its objects.
     pub labels: Vec<Label>,
-    pub help: Option<&'a str>,
+    pub help: Option<String>,
     pub waived: Option<&'a str>,
     pub age: Option<Age>,
 }
@@ -52,7 +52,7 @@ impl<'a> Entry<'a> {
 pub fn entries(report: &Report) -> impl Iterator<Item = Entry<'_>> {
     let findings = report.findings.iter().map(|finding| Entry {
         severity: Some(finding.severity),
-        help: finding.advice(),
+        help: finding.advice().map(str::to_owned),
         waived: finding.waived.as_deref(),
         age: finding.age,
         ..Entry::new(
@@ -71,7 +71,7 @@ pub fn entries(report: &Report) -> impl Iterator<Item = Entry<'_>> {
         };
         let labels = condition.label().into_iter().chain(rungs.iter().map(|rung| rung.label.clone())).collect();
         let entry = Entry::new(status, &condition.principle, condition.sentence(), "", condition.objects().collect());
-        Some(Entry { severity, labels, help: condition.principle.help.as_deref(), ..entry })
+        Some(Entry { severity, labels, help: condition.help(), ..entry })
     });
     let unchecked = report.unchecked.iter().map(|gap| {
         let message = format!("not checked: {}", gap.sentence(10));
@@ -114,7 +114,7 @@ pub fn table(report: &Report) -> Table {
             position.map_or(Cell::Empty, |position| Cell::Number(position.column as f64)),
             optional(entry.age.map(Age::name)),
             optional(entry.waived),
-            optional(entry.help),
+            optional(entry.help.as_deref()),
             optional(entry.rule.source.as_deref()),
         ]);
     }

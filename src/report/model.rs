@@ -100,6 +100,8 @@ pub struct Rule {
     pub pack: Option<String>,
     pub severity: Severity,
     pub why: Option<String>,
+    /// This and `help` may hold `{X}`, for a variable of the rule.
+    pub message: Option<String>,
     pub help: Option<String>,
     pub source: Option<String>,
 }

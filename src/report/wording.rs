@@ -87,6 +87,24 @@ impl Condition {
             Bound::Object(object) => object.phrase(),
             Bound::Value(value) => format!("{variable} = {value}"),
         });
-        if self.bindings.is_empty() { verdict } else { format!("{verdict} for {}", some_of(bindings, usize::MAX)) }
+        let about =
+            if self.bindings.is_empty() { String::new() } else { format!(" for {}", some_of(bindings, usize::MAX)) };
+        let message = self.trace().and(self.principle.message.as_deref());
+        format!("{verdict}{about}{}", message.map(|text| format!(": {}", self.fill(text))).unwrap_or_default())
+    }
+
+    pub(super) fn help(&self) -> Option<String> {
+        self.principle.help.as_deref().map(|text| self.fill(text))
+    }
+
+    /// With the name of what each variable is bound to in place of `{X}`.
+    fn fill(&self, text: &str) -> String {
+        self.bindings.iter().fold(text.to_owned(), |text, (variable, bound)| {
+            let name = match bound {
+                Bound::Object(object) => &object.name,
+                Bound::Value(value) => value,
+            };
+            text.replace(&format!("{{{variable}}}"), name)
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, each, line};
+use crate::support::{Folder, assert_contains, each, line};
 
 const LADDER: &str = "input asked, clear;\nset := asked | set;\ngreen := set & clear;\n";
 const RULES: &str = r#"always safe: "green" -> "clear"."#;
@@ -116,4 +116,12 @@ fn a_listing_given_in_the_wrong_place_keeps_its_secrets() {
         let said = run.out + &run.err;
         assert!(said.contains("Westrace listing") && !said.contains("Secret"), "{arguments}: {said}");
     }
+}
+
+#[test]
+fn a_principle_has_its_own_message_and_help() {
+    let folder = interlocking();
+    let header = "%| rule: Dark\n%| message: {L} is lit\n%| help: put {L} out\n";
+    folder.write("c.dl", format!("lamp(green).\nstate lit(L) = \"{{L}}\".\n{header}always dark: !lit(L) :- lamp(L)."));
+    assert_contains(&folder.expect(1, "prove a.ladder --rules c.dl").out, &["green is lit", "put green out"]);
 }

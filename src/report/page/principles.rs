@@ -67,13 +67,14 @@ fn condition(report: &Report, condition: &Condition, playable: Option<usize>, xm
         let absent =
             (formula.is_some() && playable.is_none()).then(|| format!("check with --only {} to play it", principle.id));
         let fleeting = condition.ignores_fleeting.then_some("a violation that lasts one scan is ignored");
+        let help = condition.help();
         let mut entries = vec![("must hold", formula), ("trace", absent.as_deref()), ("note", fleeting)];
         let trace = condition.trace().filter(|_| playable.is_some());
         if let Some(trace) = trace {
             entries.extend(trace.notes.iter().map(|note| ("note", Some(note.as_str()))));
             entries.extend([
                 ("principle", principle.why.as_deref()),
-                ("help", principle.help.as_deref()),
+                ("help", help.as_deref()),
                 ("source", principle.source.as_deref()),
             ]);
         }

@@ -80,7 +80,7 @@ fn violation(screen: &mut Screen, condition: &Condition) -> io::Result<()> {
     if condition.ignores_fleeting {
         screen.remark("note", "a violation that lasts one scan is ignored; this one lasts longer")?;
     }
-    principle.help.iter().try_for_each(|help| screen.remark("help", help))?;
+    condition.help().iter().try_for_each(|help| screen.remark("help", help))?;
     principle.source.iter().try_for_each(|source| screen.remark("source", source))?;
     screen.line("")
 }
