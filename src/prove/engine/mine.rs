@@ -9,7 +9,7 @@ use super::ledger::{Batch, ClaimId, Ledger, Status};
 use super::samples::Samples;
 use super::simulate::{Lead, Simulator};
 use super::slice::negation;
-use super::solver::Solver;
+use super::solver::{Solver, Support};
 use crate::prove::Lit;
 use crate::prove::effort::{Budget, Clock, in_parallel};
 
@@ -19,6 +19,8 @@ const CLAIMS_IN_A_SHARE: usize = 400;
 /// A claim that needs more has to wait for the next pass, so that it cannot starve the others.
 const GUESSES_AT_A_TIME: usize = 64;
 const HARDEST_QUERY: u64 = 3_000_000;
+/// A goal that can be reached in more ways than this is refuted one way at a time.
+const CASES_IN_A_QUERY: usize = 32;
 
 /// Works once on each of the unchecked claims, as far as `allowance` goes. Returns the ticks that it took.
 pub fn pass(
@@ -45,7 +47,7 @@ pub fn pass(
             if miner.spent > allowance / shares.len() as u64 || clock.has_stopped() {
                 break;
             }
-            let status = miner.work_on(&ledger.goal(claim));
+            let status = miner.work_by_cases(&ledger.goal(claim));
             miner.batch.results.push((claim, status));
         }
         (miner.batch, miner.leads, miner.spent + ledger.size())
@@ -74,6 +76,29 @@ struct Miner<'a> {
 }
 
 impl Miner<'_> {
+    /// A condition about every section of a station is too much for one query, though each section is easy.
+    fn work_by_cases(&mut self, goal: &[Lit]) -> Status {
+        let (gate, operands) = match *goal {
+            [lit] if lit.is_negated() => (lit.node(), self.ledger.slice.operands.get(lit.node())),
+            _ => return self.work_on(goal),
+        };
+        if operands.len() <= CASES_IN_A_QUERY {
+            return self.work_on(goal);
+        }
+        let mut whole = Support { premises: Vec::new(), variables: vec![gate as u32] };
+        for &operand in operands {
+            let status = self.work_on(&[!operand]);
+            let Status::Supported(case) = status else { return status };
+            whole.premises.extend(case.premises);
+            whole.variables.extend(case.variables.into_iter().chain([operand.node() as u32]));
+        }
+        for numbers in [&mut whole.premises, &mut whole.variables] {
+            numbers.sort_unstable();
+            numbers.dedup();
+        }
+        Status::Supported(whole)
+    }
+
     fn work_on(&mut self, goal: &[Lit]) -> Status {
         for _ in 0..GUESSES_AT_A_TIME {
             let budget = Budget::new(self.clock, HARDEST_QUERY + self.ledger.size() * 10);

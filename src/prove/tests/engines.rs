@@ -61,20 +61,42 @@ fn simulation_finds_nearly_every_violation() {
     assert!(score(|circuit, _| on_slice(circuit, simulate)).1 > 0.95);
 }
 
+fn mined(circuit: &Circuit) -> Answers {
+    on_slice(circuit, |ledger, simulator| {
+        seeds::stated(circuit, circuit.bads.iter().map(|&bad| !bad), ledger, &simulator.samples);
+        seeds::equivalences(ledger, &simulator.samples);
+        while let unchecked @ [_, ..] = &ledger.review().0[..] {
+            mine::pass(ledger, simulator, unchecked, u64::MAX, 1, Clock::default());
+            simulator.hits.iter().for_each(|&(bad, _)| ledger.close(bad));
+        }
+        Vec::new()
+    })
+}
+
 #[test]
 fn mining_decides_most_conditions() {
-    let (proved, violated) = score(|circuit, _| {
-        on_slice(circuit, |ledger, simulator| {
-            seeds::stated(circuit, circuit.bads.iter().map(|&bad| !bad), ledger, &simulator.samples);
-            seeds::equivalences(ledger, &simulator.samples);
-            while let unchecked @ [_, ..] = &ledger.review().0[..] {
-                mine::pass(ledger, simulator, unchecked, u64::MAX, 1, Clock::default());
-                simulator.hits.iter().for_each(|&(bad, _)| ledger.close(bad));
-            }
-            Vec::new()
-        })
-    });
+    let (proved, violated) = score(|circuit, _| mined(circuit));
     assert!(proved > 0.9 && violated > 0.9, "{proved} {violated}");
+}
+
+#[test]
+fn mining_proves_a_condition_of_many_cases_only_if_every_case_holds() {
+    for faulty in [None, Some(0), Some(41), Some(79)] {
+        let mut circuit = Circuit::default();
+        let mut clashes = Vec::new();
+        for section in 0..80 {
+            let (asks_up, asks_down) = (circuit.input(""), circuit.input(""));
+            let (up, down) = (circuit.latch("up", Some(false)), circuit.latch("down", Some(false)));
+            let granted = if faulty == Some(section) { asks_down } else { circuit.all([asks_down, !asks_up]) };
+            circuit.set_next(up, asks_up);
+            circuit.set_next(down, granted);
+            clashes.push(circuit.all([up, down]));
+        }
+        let safe = circuit.all(clashes.into_iter().map(|clash| !clash));
+        circuit.add_bad(!safe);
+        let Answers { proved, violated } = mined(&circuit);
+        assert_eq!((proved.len(), violated.len()), if faulty.is_some() { (0, 1) } else { (1, 0) }, "{faulty:?}");
+    }
 }
 
 #[test]
