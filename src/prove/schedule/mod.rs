@@ -24,6 +24,8 @@ const LIVELY_RUN: usize = 32;
 const SCOUTED_FRAMES: usize = 6;
 /// Proofs are handed in once there are this many, so that little is lost if time runs out.
 const CLAIMS_WORTH_A_STEP: usize = 1000;
+/// Nothing is handed in during a pass, so none may be long.
+const CLAIMS_IN_A_PASS: usize = 40_000;
 
 pub fn run(board: &mut Board) {
     let (mut slice, mut allowance) = (slice_for(board), None);
@@ -155,7 +157,8 @@ impl<'a, 'b> Session<'a, 'b> {
             if with_equivalences {
                 seeds::equivalences(&mut self.ledger, &self.simulator.samples);
             }
-            let (unchecked, complete) = self.ledger.review();
+            let (mut unchecked, complete) = self.ledger.review();
+            unchecked.truncate(CLAIMS_IN_A_PASS);
             let is_last = unchecked.is_empty() || allowance == 0;
             if is_last || complete.len() > CLAIMS_WORTH_A_STEP {
                 self.conclude(&complete, Engine::Invariants);
