@@ -92,10 +92,7 @@ impl Miner<'_> {
             whole.premises.extend(case.premises);
             whole.variables.extend(case.variables.into_iter().chain([operand.node() as u32]));
         }
-        for numbers in [&mut whole.premises, &mut whole.variables] {
-            numbers.sort_unstable();
-            numbers.dedup();
-        }
+        whole.drop_repeats();
         Status::Supported(whole)
     }
 

@@ -92,8 +92,8 @@ fn mining_proves_a_condition_of_many_cases_only_if_every_case_holds() {
             circuit.set_next(down, granted);
             clashes.push(circuit.all([up, down]));
         }
-        let safe = circuit.all(clashes.into_iter().map(|clash| !clash));
-        circuit.add_bad(!safe);
+        let any_clash = circuit.any(clashes);
+        circuit.add_bad(any_clash);
         let Answers { proved, violated } = mined(&circuit);
         assert_eq!((proved.len(), violated.len()), if faulty.is_some() { (0, 1) } else { (1, 0) }, "{faulty:?}");
     }

@@ -35,10 +35,7 @@ impl Analysis {
     }
 
     pub fn take_support(&mut self) -> Support {
-        for list in [&mut self.support.premises, &mut self.support.variables] {
-            list.sort_unstable();
-            list.dedup();
-        }
+        self.support.drop_repeats();
         self.support.clone()
     }
 

@@ -58,6 +58,15 @@ pub struct Support {
     pub variables: Vec<u32>,
 }
 
+impl Support {
+    pub fn drop_repeats(&mut self) {
+        for list in [&mut self.premises, &mut self.variables] {
+            list.sort_unstable();
+            list.dedup();
+        }
+    }
+}
+
 /// Level 0 holds what follows from facts, level 1 the goal, and later levels decisions.
 #[derive(Clone)]
 pub struct Solver<'a> {
